@@ -182,3 +182,13 @@ def test_the_matcher_finds_the_disparity_of_real_photographs():
     # From far away, straight above and at 45°, a height is a disparity.
     found = match([View(left, (0, 0, 1e9)), View(right, (1e9, 0, 1e9))], low=0, high=70, halvings=1)
     assert np.median(np.abs(found.heights - disparity)[np.isfinite(disparity)]) < 0.3
+
+
+def test_the_squares_that_the_matcher_works_in_leave_no_seams(monkeypatch):
+    texture = cv2.GaussianBlur(np.random.default_rng(0).random((90, 110), "f4"), (0, 0), 1)
+    cameras = (0, 0, 300), (110, 0, 300), (110, 90, 300), (0, 90, 300)
+    views = [View(View(texture, camera).on(np.full_like(texture, -4)), camera) for camera in cameras]
+    whole = match(views, low=-8, high=8, halvings=1)
+    monkeypatch.setattr("topo.reconstruct.photos.stereo._SQUARE", 40)
+    assert np.allclose(match(views, low=-8, high=8, halvings=1), whole, atol=1e-3)
+    assert np.median(whole.heights) == pytest.approx(4 * 300 / 304, abs=0.1)  # undoes a drape at -4

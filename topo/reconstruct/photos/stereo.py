@@ -4,12 +4,15 @@ All lengths are in steps of the grid. A point at height h shows in a view where 
 through the point meets the plane.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
+from topo.blocks import map_ahead
 from topo.progress import track
 
 Image = np.ndarray
@@ -17,13 +20,19 @@ Image = np.ndarray
 # The σ of Gaussian windows, in steps.
 _BAND, _CONTRAST, _SWEEP, _MATCH, _SMOOTH, _AGREEMENT = (0.6, 2.5), 4.0, 2.0, 1.5, 1.0, 2.5
 _ROUNDS, _ROUNDS_APART = 6, 4
+# In steps: the side of a square that fits the processor's cache, and the farthest that the windows reach.
+_SQUARE, _REACH = 256, 12
 
 
 class View(NamedTuple):
-    """``camera`` is its column, its row and its height over the plane."""
+    """``camera`` is its column, its row and its height over the plane.
+
+    The heights that it is given start at the row and the column of ``corner``.
+    """
 
     image: Image
     camera: tuple[float, float, float]
+    corner: tuple[int, int] = (0, 0)
 
     def halved(self) -> "View":
         x, y, z = self.camera
@@ -31,17 +40,18 @@ class View(NamedTuple):
 
     def parallax(self, heights: Image) -> tuple[Image, Image]:
         """How far along x and y the view's image of each point is shifted, for each unit of its height."""
-        (x, y, z), (rows, columns) = self.camera, heights.shape
+        (x, y, z), (rows, columns) = self.camera, self._places(heights)
         nearness = 1 / (z - heights)
-        across = np.arange(rows, dtype="f4")[:, None]
-        return (np.arange(columns, dtype="f4") - x) * nearness, (across - y) * nearness
+        return (columns - x) * nearness, (rows - y) * nearness
 
     def on(self, heights: Image, interpolation: int = cv2.INTER_LINEAR) -> Image:
         """The view, draped over these heights."""
-        x, y = (shift * heights for shift in self.parallax(heights))
-        x += np.arange(heights.shape[1], dtype="f4")
-        y += np.arange(heights.shape[0], dtype="f4")[:, None]
-        return cv2.remap(self.image, x, y, interpolation)
+        (x, y), (rows, columns) = self.parallax(heights), self._places(heights)
+        return cv2.remap(self.image, x * heights + columns, y * heights + rows, interpolation)
+
+    def _places(self, heights: Image) -> tuple[Image, Image]:
+        rows, columns = (np.arange(count, dtype="f4") for count in heights.shape)
+        return rows[:, None] + self.corner[0], columns + self.corner[1]
 
 
 class Match(NamedTuple):
@@ -55,6 +65,22 @@ class Match(NamedTuple):
 def _blur(image: Image, sigma: float) -> Image:
     side = 2 * round(2.7 * sigma) + 1
     return cv2.GaussianBlur(image, (side, side), sigma)
+
+
+def _by_squares(
+    work: Callable[[Sequence[View], Image], Image], views: Sequence[View], heights: Image
+) -> Image:
+    """``work(views, heights)``, square by square, so that a point costs the same on a grid of any size."""
+
+    def square(first: tuple[int, int]) -> Image:
+        (j, i), (top, left) = first, (max(place - _REACH, 0) for place in first)
+        part = heights[top : j + _SQUARE + _REACH, left : i + _SQUARE + _REACH]
+        found = work([view._replace(corner=(top, left)) for view in views], part)
+        return found[..., j - top :, i - left :][..., :_SQUARE, :_SQUARE]
+
+    rows, columns = (range(0, count, _SQUARE) for count in heights.shape)
+    squares = dict(map_ahead(square, product(rows, columns)))
+    return np.block([[squares[j, i] for i in columns] for j in rows])
 
 
 def _texture(view: View) -> View:
@@ -82,13 +108,12 @@ def _sweep(views: Sequence[View], start: Image, offsets: np.ndarray) -> Image:
     return cv2.medianBlur((start + offsets[best] + between * (offsets[1] - offsets[0])).astype("f4"), 5)
 
 
-def _refined(views: Sequence[View], heights: Image, reach: float) -> Image:
-    """One Gauss-Newton step towards the views' mean, with less weight on a view where it disagrees."""
-    heights = _blur(heights, _SMOOTH)
+def _linearised(views: Sequence[View], heights: Image) -> Image:
+    """The slope and the curvature of the misfit to the views' mean. A view counts less where it disagrees."""
     draped = [view.on(heights, cv2.INTER_CUBIC) for view in views]
     mean = np.mean(draped, axis=0)
     along, across = (cv2.Sobel(mean, -1, x, 1 - x, ksize=1, scale=0.5) for x in (1, 0))
-    total, slope, miss, product, square = np.zeros((5, *heights.shape), "f4")
+    total, slope, miss, both, square = np.zeros((5, *heights.shape), "f4")
     for view, image in zip(views, draped, strict=True):
         image -= mean
         weight = 1 / (0.1 + _blur(image * image, _AGREEMENT))
@@ -98,9 +123,15 @@ def _refined(views: Sequence[View], heights: Image, reach: float) -> Image:
         miss += weight * image
         weight *= change
         slope += weight
-        product += weight * image
+        both += weight * image
         square += weight * change
-    pull, stiffness = _blur(product - slope * miss / total, _MATCH), _blur(square - slope**2 / total, _MATCH)
+    return np.array([_blur(both - slope * miss / total, _MATCH), _blur(square - slope**2 / total, _MATCH)])
+
+
+def _refined(views: Sequence[View], heights: Image, reach: float) -> Image:
+    """One Gauss-Newton step."""
+    heights = _blur(heights, _SMOOTH)
+    pull, stiffness = _by_squares(_linearised, views, heights)
     return heights - (pull / (stiffness + 0.05 * float(stiffness.mean()) + 1e-9)).clip(-reach, reach)
 
 
@@ -109,7 +140,7 @@ def match(views: Sequence[View], *, low: float, high: float, halvings: int) -> M
 
     With four views or more, every other one is then refined apart, and half the difference is the noise.
     """
-    tilts = np.array([(x / z, y / z) for _, (x, y, z) in views])
+    tilts = np.array([(x / z, y / z) for _, (x, y, z), _ in views])
     # The change of height that shifts the views by about half a step against their mean.
     spacing = 0.5 / float(np.linalg.norm(tilts - tilts.mean(axis=0), axis=1).max())
     pyramid = [list(views)]
@@ -121,11 +152,12 @@ def match(views: Sequence[View], *, low: float, high: float, halvings: int) -> M
         views = [_texture(view) for view in level]
         if (shape := level[0].image.shape) != heights.shape:
             heights, offsets = 2 * cv2.pyrUp(heights, dstsize=shape[::-1]), spacing * np.arange(-3, 4)
-        heights = _sweep(views, heights, offsets)
+        heights = _by_squares(partial(_sweep, offsets=offsets), views, heights)
     for _ in track(range(_ROUNDS), "Refining heights", total=_ROUNDS):
         heights = _refined(views, heights, spacing)
     odd = even = heights
     for _ in track(range(_ROUNDS_APART * (len(views) >= 4)), "Measuring the noise", total=_ROUNDS_APART):
         odd, even = _refined(views[1::2], odd, spacing), _refined(views[::2], even, spacing)
     noise = _blur((odd - even) / 2, _SMOOTH)
-    return Match(_blur(heights, _SMOOTH), _correlation(views, heights, _AGREEMENT), noise)
+    correlation = _by_squares(partial(_correlation, window=_AGREEMENT), views, heights)
+    return Match(_blur(heights, _SMOOTH), correlation, noise)
