@@ -243,6 +243,16 @@ def test_the_unit_and_the_rounding_of_a_las_file(tmp_path):
         topo.read(path)
 
 
+@pytest.mark.parametrize("count_at", [100, 243], ids=["plain", "extended"])
+def test_a_las_file_that_claims_billions_of_records_is_refused_at_once(tmp_path, count_at):
+    files.las(path := tmp_path / "a.las", WHOLE)
+    data = bytearray(path.read_bytes())
+    struct.pack_into("<I", data, count_at, 2**31)
+    path.write_bytes(data)
+    with pytest.raises(ReadError, match=r"claims .* bytes of records"):
+        topo.read(path)
+
+
 def test_the_scans_of_an_e57_file_and_their_pose(tmp_path):
     files.e57(tmp_path / "a.e57", WHOLE, scans=2, rotation=np.array([0.0, 1, 0, 0]))
     assert "channel-chosen" in codes(topo.read(tmp_path / "a.e57"))

@@ -1,9 +1,10 @@
 """Laser scanners' clouds in LAS, LAZ and E57, through their libraries."""
 
 import re
+import struct
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -16,11 +17,13 @@ from topo.io.raw import channel_warning, no_channel_error
 from topo.surface import Surface
 
 _WKT_UNIT = re.compile(r'UNIT\["[^"]*", *([\d.]+)')
+_RECORD_COUNTS, _LEAST_RECORD = struct.Struct("<25xB74xI139xI"), 54
 
 
 def read_las(path: Path, options: ReadOptions) -> Surface:
     laspy = import_extra("laspy", extra="formats", purpose=f"{path.name}, a LAS point cloud,")
     with parsing(path, "LAS"), quiet("laspy"), path.open("rb") as file:
+        _check_records(file, path)
         reader = laspy.open(file, closefd=False)
         header = reader.header
         count = check_points([header.point_count], path)
@@ -37,6 +40,14 @@ def read_las(path: Path, options: ReadOptions) -> Surface:
             rounding=np.abs(header.scales),
         )
     return to_surface(raw, path, options)
+
+
+def _check_records(file: IO[bytes], path: Path) -> None:
+    """Laspy makes as many variable-length records as the header claims, even past the end of the file."""
+    minor_version, plain, extended = _RECORD_COUNTS.unpack(file.read(_RECORD_COUNTS.size))
+    claimed = _LEAST_RECORD * (plain + extended * (minor_version >= 4))
+    check_holds(path, claimed=claimed, held=path.stat().st_size, what="bytes of records")
+    file.seek(0)
 
 
 def _las_units(records: list[Any], path: Path) -> tuple[float | None, float | None]:
