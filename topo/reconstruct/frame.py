@@ -54,7 +54,9 @@ class Frame:
         return math.degrees(math.acos(min(np.abs(self.normal).max(), 1.0)))
 
     def __call__(self, points: Array) -> Array:
-        return (points - self.origin) @ self.axes.T
+        local = points @ self.axes.T
+        local -= self.origin @ self.axes.T
+        return local
 
     def flipped(self) -> "Frame":
         return Frame.along(-self.normal, self.origin)

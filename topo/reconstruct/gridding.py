@@ -29,13 +29,14 @@ from topo.unmeasured import mean_size, nearest_filled
 
 # Rows and columns of a tile, and the nodes that it shares with each neighbour. The work per node grows with
 # the square of the width.
-_LENGTH, _WIDTH, _MARGIN = 200, 36, 6
+_LENGTH, _WIDTH, _MARGIN = 200, 28, 4
 _TRIAL_TILES = 10
 _STIFFNESSES = 10.0 ** np.arange(-3.0, 1.1, 0.67)
 # Weights of the penalties on third, second and first differences: the lower ones keep gaps from bulging.
 _PENALTIES = {3: 1.0, 2: 0.1, 1: 1e-3}
+_MIXED = np.array([[_PENALTIES.get(j + i, 0) * math.comb(j + i, j) for i in range(4)] for j in range(4)])
 _PAIRS = np.triu_indices(4)
-# The share of a tile's range of heights by which single precision may miss at any node.
+# The share of a tile's range of heights by which single precision may miss at any node near a point.
 _ROUNDING = 3e-4
 # This factor keeps the solver's smallest products from underflow, on which some processors are very slow.
 _SCALE = 2.0**40
@@ -67,15 +68,22 @@ def fit_spline(where: Array, z: Array, shape: tuple[int, int]) -> Fit:
     order = np.argsort(where[:, 0]).astype(np.int32)
     strips = _Strips(where, z, order, np.searchsorted(where[:, 0], np.arange(-1, shape[1] + 1), sorter=order))
     heights, noise_map = np.zeros(shape), np.zeros(shape, np.float32)
-    spans = _spans(shape[1], _WIDTH)
+    spans = _spans(0, shape[1], _WIDTH)
 
     def fit_strip(span: tuple[slice, Array]) -> Array:
         columns, across = span
         strip, rng = strips.take(columns), np.random.default_rng(columns.start)
         fitted = np.zeros((2, shape[0], len(across)))
-        for rows, down in _spans(shape[0], _LENGTH):
+        if not strip.size:
+            return fitted
+        # Beyond the first and the last row with points there is nothing to fit, and the heights run on level.
+        first, last = np.clip(
+            [strip[1].min() - 1, strip[1].max() + 3], (0, 1), (shape[0] - 1, shape[0])
+        ).astype(int)
+        for rows, down in _spans(first, last, _LENGTH):
             if tile := _Tile.cut(strip, rows, columns, rng):
                 fitted[:, rows] += tile.at_nodes(stiffness)[..., : len(across)] * down[:, None]
+        fitted[:, :first], fitted[:, last:] = fitted[:, [first]], fitted[:, [last - 1]]
         return fitted * across
 
     # The systems are too small for the BLAS's own threads, which only wait for each other.
@@ -87,15 +95,15 @@ def fit_spline(where: Array, z: Array, shape: tuple[int, int]) -> Fit:
     return Fit(heights, noise_map, noise)
 
 
-def _spans(count: int, size: int) -> list[tuple[slice, Array]]:
+def _spans(start: int, stop: int, size: int) -> list[tuple[slice, Array]]:
     """Overlapping ranges of nodes, each with weights that fade into its neighbours' and sum to one."""
-    cuts = np.linspace(0, count, math.ceil(count / size) + 1).round().astype(int)
+    cuts = np.linspace(start, stop, math.ceil((stop - start) / size) + 1).round().astype(int)
     spans = []
     for first, last in pairwise(cuts):
-        span = slice(max(first - _MARGIN, 0), min(last + _MARGIN, count))
+        span = slice(max(first - _MARGIN, start), min(last + _MARGIN, stop))
         at = np.arange(span.start, span.stop) + 0.5
-        rise = np.clip((at - first) / _MARGIN + 0.5, 0, 1) if first else np.ones(len(at))
-        fall = np.clip((last - at) / _MARGIN + 0.5, 0, 1) if last < count else 1.0
+        rise = np.clip((at - first) / _MARGIN + 0.5, 0, 1) if first > start else np.ones(len(at))
+        fall = np.clip((last - at) / _MARGIN + 0.5, 0, 1) if last < stop else 1.0
         spans.append((span, rise * fall))
     return spans
 
@@ -171,12 +179,12 @@ class _Tile:
 
     def at_nodes(self, stiffness: float) -> Array:
         """The heights and the noise, in single precision if that fits the ones. With wide gaps it cannot."""
-        gaps = np.mean(self.load[:, 2] == 0) > 0.01
-        for precision in (np.float64,) if gaps else (np.float32, np.float64):
+        reached = self.load[:, 2].reshape(self.shape) > 0
+        for precision in (np.float32, np.float64) if reached.mean() > 0.95 else (np.float64,):
             values = self.solve(stiffness, precision).T.reshape(-1, *self.shape)
             values = (values[:, 1:-3] + 4 * values[:, 2:-2] + values[:, 3:-1]) / 6
             values = (values[..., 1:-3] + 4 * values[..., 2:-2] + values[..., 3:-1]) / 6
-            if np.abs(values[2] - 1).max() < _ROUNDING:
+            if np.abs(values[2] - 1).max(initial=0, where=reached[2:-2, 2:-2]) < _ROUNDING:
                 break
         return values[:2] + np.reshape([self.level, 0], (2, 1, 1))
 
@@ -200,24 +208,25 @@ def _columns(values: np.ndarray, first: np.ndarray, offsets: np.ndarray, height:
     return sparse.csc_array(entries, shape=(height, len(first)))
 
 
-@lru_cache(maxsize=12)
 def _penalty(shape: tuple[int, int]) -> Array:
     """The sum of squared differences: [a, b, i] couples coefficient i to that a rows down and b to the right.
 
     Each term is one along y times one along x.
     """
+    down, across = map(_differences, shape)
+    return (down.transpose(1, 2, 0)[:, None] @ (_MIXED @ across.transpose(1, 0, 2))).reshape(4, 4, -1)
 
-    def diagonals(count: int, order: int) -> Array:
-        difference = np.diff(np.eye(count), order, axis=0)
-        square, at = np.pad(difference.T @ difference, (0, 3)), np.arange(count)
-        return square[at, at + np.arange(4)[:, None]]
 
-    total = np.zeros((4, 4, *shape))
-    for order, weight in _PENALTIES.items():
-        for j in range(order + 1):
-            down, across = diagonals(shape[0], j), diagonals(shape[1], order - j)
-            total += weight * math.comb(order, j) * np.einsum("ay,bx->abyx", down, across)
-    return total.reshape(4, 4, -1)
+@lru_cache(maxsize=256)
+def _differences(count: int) -> Array:
+    """Along a line, [n, a, i] couples coefficients i and i + a in the sum of squared n-th differences."""
+    found = np.zeros((4, 4, count))
+    for order in range(4):
+        stencil = np.diff(np.eye(order + 1), order)[:, 0]
+        for apart in range(order + 1):
+            products = stencil[apart:] * stencil[: order + 1 - apart]
+            found[order, apart, : count - apart] = np.convolve(np.ones(count - order), products)
+    return found
 
 
 def _cross_validated(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
+from topo.blocks import threads
 from topo.errors import SurfaceError
 from topo.messages import Notice, option
 from topo.prepare.form import without_polynomial
@@ -141,7 +142,9 @@ def _without_far_points(sample: Array) -> Array:
     """The sample less its lonely points and its small, distant clusters, which would tilt any fit."""
     reach = np.linalg.norm(sample - np.median(sample, axis=0), axis=1)
     sample = sample[reach <= 3 * np.quantile(reach, 0.9)]
-    lonely = cKDTree(sample, balanced_tree=False).query(sample, [min(5, len(sample))])[0][:, 0]
+    lonely = cKDTree(sample, balanced_tree=False).query(sample, [min(5, len(sample))], workers=threads())[0][
+        :, 0
+    ]
     return sample[lonely <= 2 * np.quantile(lonely, 0.9)]
 
 

@@ -17,7 +17,7 @@ from topo.units import as_option, format_length
 MOST_NODES = 400_000_000
 _PATCHES = 32
 _PATCH_POINTS = 600
-_SEARCHED_POINTS = 400_000
+_SEARCHED_POINTS = 100_000
 # Below this ratio of the spacings along and across, points count as evenly spread.
 _LINES = 1.5
 # How nearly the coordinates must fall on one comb, from 0 to 1, to be taken as scan lines.
@@ -94,9 +94,9 @@ def _patches(plan: Array, centres: Array, size: int) -> list[Array]:
     def patch(centre: Array) -> Array:
         squares = (some_x - centre[0]) ** 2 + (some_y - centre[1]) ** 2
         radius = math.sqrt(np.partition(squares, size - 1)[size - 1])
-        band = np.flatnonzero((x >= centre[0] - radius) & (x <= centre[0] + radius))
-        near = plan[band[np.abs(y[band] - centre[1]) <= radius]] - centre
-        return near[np.argsort(np.hypot(*near.T))[:size]]
+        (left, foot), (right, top) = centre - radius, centre + radius
+        near = plan.compress((x >= left) & (x <= right) & (y >= foot) & (y <= top), axis=0) - centre
+        return near[np.argsort(np.einsum("ij,ij->i", near, near))[:size]]
 
     return [found for _, found in map_ahead(patch, centres)]
 

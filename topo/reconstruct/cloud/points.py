@@ -1,7 +1,5 @@
 """From a point cloud in any pose to a height map."""
 
-from functools import reduce
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -54,10 +52,7 @@ def from_points(
     local, usable = _facing_water(wall, points, normals), len(points)
     del points, normals
     spacing = measure_spacing(local[:, :2])
-    # Neighbours are found several times faster if they are near each other in memory too.
-    band = np.floor(local[:, 1] / (30 * spacing.widest))
-    local = local.take(np.argsort(band + local[:, 0] / (2 * np.ptp(local[:, 0]))), axis=0)
-    del band
+    local = _in_squares(local, 30 * spacing.widest)
     floating, hidden = floating_and_hidden(local[:, :2] @ spacing.to_unit, local[:, 2], spacing)
     local = _enough(local.compress(~(floating | hidden), axis=0))
     if floating.mean() + hidden.mean() > 0.02:
@@ -97,6 +92,15 @@ def _facing_water(wall: Wall, points: Array, normals: np.ndarray | None) -> Arra
     return local
 
 
+def _in_squares(local: Array, side: float) -> Array:
+    """The points square by square, since neighbours are found much faster if they are near in memory too.
+
+    The squares' numbers wrap round at 16 bits, which sort fastest.
+    """
+    column, row = ((values / side).astype(np.int64).astype(np.uint16) for values in local.T[:2])
+    return local.take(np.argsort(row << 8 | column & 255, kind="stable"), axis=0)
+
+
 def _usable(points: ArrayLike, normals: ArrayLike | None) -> tuple[Array, np.ndarray | None, int]:
     """The finite points with their normals, and how many were given."""
     cloud = np.asarray(points, dtype=np.float64)
@@ -107,10 +111,9 @@ def _usable(points: ArrayLike, normals: ArrayLike | None) -> tuple[Array, np.nda
         raise SurfaceError(
             f"There are {len(cloud)} points, and normals of shape {pointing.shape}. Give one each."
         )
-    with np.errstate(invalid="ignore"):
-        # Scanners write "no return" as NaN, as the largest float, or as many points at the origin.
-        largest = reduce(np.maximum, map(np.abs, cloud.T))
-        valid, origin = largest < 1e12, largest == 0
+    # Scanners write "no return" as NaN, as the largest float, or as many points at the origin.
+    squares = np.einsum("ij,ij->i", cloud, cloud)
+    valid, origin = squares < 1e24, squares == 0
     if origin.sum() > 2:
         valid &= ~origin
     if pointing is not None:
