@@ -19,8 +19,8 @@ import topo
 from docs.screenshot import browser_page, opened_page
 from topo import report
 from topo.blocks import thinned
+from topo.pictures.shading import shaded
 from topo.pictures.style import BLUE, GREY, ORANGE, new_axes, new_figure, new_panels, plain_log_x, png
-from topo.pictures.surfaces import shaded
 from topo.synthetic.fields import gaussian_field
 from topo.units import KNOT
 

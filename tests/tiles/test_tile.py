@@ -64,3 +64,13 @@ def test_real_scans_give_true_tiles_or_say_what_is_off(cli, scans, tmp_path, nam
     assert ("tile-statistics" in warnings) == bool(over)
     for parameter in over:
         assert f"{parameter} " in warnings["tile-statistics"].lower()
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("png", b"\x89PNG"), ("jpg", b"\xff\xd8"), ("pdf", b"%PDF"), ("svg", b"<?xml")]
+)
+def test_the_preview_is_written_in_the_format_that_its_name_asks_for(tmp_path, suffix, start):
+    y, x = np.ogrid[:60, :60]
+    waves = topo.Surface(1e-4 * np.sin(x * np.pi / 10) * np.sin(y * np.pi / 10), 1e-4, 1e-4)
+    topo.tile(waves, preview=tmp_path / f"look.{suffix}")
+    assert (tmp_path / f"look.{suffix}").read_bytes().startswith(start)

@@ -47,7 +47,7 @@ def catalogue() -> dict[str, Any]:
     """The fields of each job and of each part of a survey file, the built-in ships, and the maps' colours."""
     from matplotlib import colormaps
 
-    from topo.pictures.surfaces import HEIGHT_COLOURS
+    from topo.pictures.shading import HEIGHT_COLOURS
     from topo.studies.ship.resistance import PRESETS, preset
     from topo.tables.survey import ZoneTable
 

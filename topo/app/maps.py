@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from topo.pictures.surfaces import height_limits
+from topo.pictures.shading import height_limits
 from topo.prepare.record import is_inverted, last_step
 from topo.report.scans import describe_grid
 from topo.surface import Surface

@@ -6,12 +6,14 @@ from collections.abc import Iterable
 from itertools import accumulate
 from pathlib import Path
 
+import numpy as np
 from matplotlib import font_manager, rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from PIL.Image import Image
 
 from topo.errors import WriteError
 from topo.files import PathLike, replacing
@@ -31,6 +33,13 @@ def new_figure(*, size: tuple[float, float] = (6.4, 4.0)) -> Figure:
     """An empty figure; ``size`` is in inches."""
     figure = Figure(figsize=size, dpi=150, layout="constrained")
     FigureCanvasAgg(figure)
+    return figure
+
+
+def figure_of(picture: Image) -> Figure:
+    """A finished picture as a figure, pixel for pixel."""
+    figure = new_figure()
+    figure.figimage(np.asarray(picture), resize=True)
     return figure
 
 

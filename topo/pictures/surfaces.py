@@ -3,48 +3,18 @@
 import math
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import CenteredNorm, Normalize
 from matplotlib.figure import Figure
 
 from topo.blocks import sampled, thinned
+from topo.pictures.shading import HEIGHT_COLOURS, height_limits, shaded
 from topo.pictures.style import BLUE, GREY, new_axes, new_figure
-from topo.surface import Array, Surface
-from topo.units import display_unit
+from topo.surface import Surface
+from topo.units import display_unit, format_length
 
-HEIGHT_COLOURS = "viridis"
-_HOLE = 0.92
 _PICTURE_POINTS = 1_200_000
-
-
-def height_limits(surface: Surface) -> tuple[float, float]:
-    """The colour scale's ends. A few spikes must not use it up."""
-    heights = sampled(surface.heights, points=200_000)
-    low, high = np.percentile(heights, [0.1, 99.9]) if heights.size else (0.0, 0.0)
-    return (float(low), float(high)) if high > low else (low - 1e-6, high + 1e-6)
-
-
-def _slope(heights: Array, step: float, axis: int) -> Array:
-    if heights.shape[axis] < 2:
-        return np.zeros_like(heights)
-    return np.nan_to_num(np.gradient(heights, step, axis=axis))
-
-
-def shaded(surface: Surface) -> Array:
-    """RGB from 0 to 1 for each point: coloured by height, lit from the upper left with row 0 at the foot.
-
-    Slopes are exaggerated until they show. Holes are light grey.
-    """
-    z = surface.heights
-    towards_light = _slope(z, surface.dx, 1) - _slope(z, surface.dy, 0)
-    light = np.tanh(towards_light / (2.5 * towards_light.std() or 1.0))[..., None]
-    colour = colormaps[HEIGHT_COLOURS](Normalize(*height_limits(surface), clip=True)(np.nan_to_num(z)))
-    colour = 0.12 + 0.88 * np.asarray(colour)[..., :3]
-    picture = np.where(light > 0, colour + 0.5 * light * (1 - colour), colour * (1 + 0.65 * light))
-    picture[~surface.measured] = _HOLE
-    return picture
 
 
 def new_map(surface: Surface) -> tuple[Figure, Axes, tuple[float, float, float, float]]:
@@ -102,4 +72,17 @@ def plot_height_distribution(surface: Surface) -> Figure:
         normal = np.exp(-((x / rms) ** 2) / 2) / (rms * math.sqrt(math.tau))
         axes.plot(x, normal, color=GREY, linestyle="--", label="normal")
     axes.legend(frameon=False)
+    return figure
+
+
+def plot_deviation(deviation: Surface, *, rms: float) -> Figure:
+    """The replica less the design: red for too much material, blue for too little, grey if not compared."""
+    figure, axes, extent = new_map(deviation)
+    limit = float(np.percentile(np.abs(sampled(deviation.heights, points=500_000)), 99.5)) or 1e-9
+    z_unit, z_factor = display_unit(limit)
+    heights, scale = thinned(deviation, points=1_200_000).heights, CenteredNorm(halfrange=limit / z_factor)
+    shown = axes.imshow(heights / z_factor, origin="lower", extent=extent, cmap="RdBu_r", norm=scale)
+    axes.set_facecolor("0.75")
+    figure.colorbar(shown, ax=axes, label=f"replica − design, {z_unit}", extend="both", shrink=0.85, pad=0.02)
+    axes.set_title(f"rms deviation {format_length(rms, digits=3)}", fontsize=10)
     return figure

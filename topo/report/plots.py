@@ -14,12 +14,12 @@ from predict.flow import LAMINAR_REYNOLDS
 from predict.plate import FULLY_ROUGH_KS_PLUS, SMOOTH_KS_PLUS
 from predict.roughness_functions import SAND_FUNCTIONS
 from topo.parameters import bearing_curve, es_by_direction, es_by_scale, power_spectrum
-from topo.pictures import tiles
-from topo.pictures.style import BLUE, GREY, RED, SKY, literal, new_axes, new_figure, plain_log_x
+from topo.pictures import surfaces, tiles
+from topo.pictures.shading import shaded
+from topo.pictures.style import BLUE, GREY, RED, SKY, figure_of, literal, new_axes, new_figure, plain_log_x
 from topo.pictures.surfaces import plot_height_distribution as plot_height_distribution
 from topo.pictures.surfaces import plot_height_map as plot_height_map
 from topo.pictures.surfaces import plot_profile as plot_profile
-from topo.pictures.surfaces import shaded
 from topo.report.phrases import percent
 from topo.studies.compare import Comparison
 from topo.studies.screen.result import Screening
@@ -208,9 +208,9 @@ def plot_ranking(screening: Screening) -> Figure:
 
 def plot_preview(result: TileResult) -> Figure:
     """Three by three periods of the written mesh. Only the ticks show where they meet."""
-    return tiles.plot_periods(result.mesh, repeats=result.repeats)
+    return figure_of(tiles.preview(result.mesh, repeats=result.repeats))
 
 
 def plot_deviation(result: Comparison) -> Figure:
     """The replica less the design: red for too much material, blue for too little."""
-    return tiles.plot_deviation(result.deviation, rms=result.rms_deviation)
+    return surfaces.plot_deviation(result.deviation, rms=result.rms_deviation)

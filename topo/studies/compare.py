@@ -205,7 +205,7 @@ def _doubts(result: Comparison, replica: Surface, scale: float, noisy: Notice | 
 
 
 def _write_plot(result: Comparison, path: Path) -> None:
-    from topo.pictures.tiles import plot_deviation
+    from topo.pictures.surfaces import plot_deviation
 
     plot_deviation(result.deviation, rms=result.rms_deviation).savefig(path)
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -66,10 +65,15 @@ def _write_heightmap(result: TileResult, path: Path) -> None:
 
 
 def _write_preview(result: TileResult, path: Path) -> None:
-    from topo.pictures.tiles import plot_periods
+    from topo.pictures.tiles import preview
 
-    quickly: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if path.suffix.lower() == ".png" else {}
-    plot_periods(result.mesh, repeats=result.repeats).savefig(path, **quickly)
+    picture = preview(result.mesh, repeats=result.repeats)
+    if path.suffix.lower() == ".png":
+        picture.save(path, compress_level=3)
+    else:
+        from topo.pictures.style import figure_of
+
+        figure_of(picture).savefig(path)
 
 
 def write_files(result: TileResult, relief: Relief, whole: Piece, shape: Shape, *, force: bool) -> TileResult:
