@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from predict.channel import EFFORTS, Box, Effort, choose_box, slope_band, wall_in
 from predict.channel.grid import Array
-from validation.simulations.shapes import POINTS, cones, egg_carton, gaussian, pits, spray, tubes
+from validation.simulations.shapes import POINTS, cones, egg_carton, gaussian, pits, spray, tubes, wavy
 
 QUICK = EFFORTS["quick"]
 
@@ -45,6 +45,8 @@ def _sizes(family: str, label: str, shape: Callable[[], Array], *sizes: tuple[fl
 
 _LOW = replace(QUICK, least_span=384)
 _EGG_CARTON = Recipe("egg-carton", "egg-carton", partial(egg_carton, 0, waves=4), 452, 5)
+_FINER = replace(QUICK, refinement=1.5)
+_PAINT = Recipe("paint-9", "narrow", partial(gaussian, 3, waves=1.9), 768, 9.2)
 _SMALL_PAINT = Recipe("paint-9-small", "narrow", partial(gaussian, 3, waves=1.25), 512, 9.2)
 _STEEP = Recipe("steep", "narrow", partial(gaussian, 4, waves=4.65), 512, 11.5)
 
@@ -53,11 +55,14 @@ CHECKS = [
     replace(_EGG_CARTON, name="egg-carton-finer", effort=replace(QUICK, refinement=4 / 3)),
     replace(_EGG_CARTON, name="egg-carton-low", effort=_LOW),
     replace(_EGG_CARTON, name="egg-carton-low-finer", effort=replace(_LOW, refinement=1.5)),
+    replace(_EGG_CARTON, name="egg-carton-low-finest", effort=replace(_LOW, refinement=2)),
     Recipe("paint-3", "narrow", partial(gaussian, 1, waves=1.5), 768, 2.6),
     Recipe("paint-4", "narrow", partial(gaussian, 2, waves=1.95), 768, 4.1),
-    Recipe("paint-9", "narrow", partial(gaussian, 3, waves=1.9), 768, 9.2),
+    _PAINT,
+    replace(_PAINT, name="paint-9-finer", effort=_FINER),
+    Recipe("wavy-a-768-9-finer", "wavy", partial(wavy, 14, waves=4, swell=2), 768, 9, _FINER),
     _SMALL_PAINT,
-    replace(_SMALL_PAINT, name="paint-9-small-finer", effort=replace(QUICK, refinement=1.5)),
+    replace(_SMALL_PAINT, name="paint-9-small-finer", effort=_FINER),
     replace(_SMALL_PAINT, name="paint-9-small-repeated", effort=replace(QUICK, least_span=1024)),
     _STEEP,
 ]
@@ -69,19 +74,26 @@ _FAMILIES = [
         *_sizes("narrow", "b", partial(gaussian, 12, waves=3.6), (768, 13.5)),
         *_sizes("narrow", "c", partial(gaussian, 11, waves=1.4), (1024, 16), (256, 4)),
         *_sizes("narrow", "d", partial(gaussian, 13, waves=1.4), (512, 2)),
+        *_sizes("narrow", "e", partial(gaussian, 14, waves=4), (768, 4), (1024, 8)),
+        *_sizes("narrow", "f", partial(gaussian, 15, waves=3), (1024, 7), (1024, 3.5)),
+        *_sizes("narrow", "g", partial(gaussian, 16, waves=1.3), (1024, 10)),
     ],
     [
         *_sizes("cones", "a", partial(cones, 20, count=6, radius=0.17), (512, 8), (1024, 16)),
         *_sizes("cones", "b", partial(cones, 21, count=2, radius=0.15), (768, 7.5)),
         *_sizes("cones", "c", partial(cones, 22, count=16, radius=0.13), (768, 15)),
+        *_sizes("cones", "d", partial(cones, 23, count=8, radius=0.1), (1024, 8)),
     ],
     [
         *_sizes("pits", "a", partial(pits, 30, count=14, radius=0.2), (512, 9), (1024, 18)),
         *_sizes("pits", "b", partial(pits, 31, count=5, radius=0.2), (512, 5)),
+        *_sizes("pits", "c", partial(pits, 32, count=40, radius=0.11), (1024, 8)),
     ],
     [
         *_sizes("broad", "a", partial(gaussian, 40, waves=1.0, width=1.0), (768, 9)),
         *_sizes("broad", "b", partial(gaussian, 41, waves=0.8, width=1.0), (768, 4.5), (1024, 18)),
+        *_sizes("broad", "c", partial(gaussian, 42, waves=1.6, width=0.7), (1024, 10), (768, 5)),
+        *_sizes("broad", "d", partial(gaussian, 43, waves=1.2, width=1.0), (1024, 9), (768, 14)),
     ],
     [
         *_sizes("across", "a", partial(gaussian, 50, waves=1.8, aspect=0.25), (512, 6), (768, 9)),
@@ -90,6 +102,8 @@ _FAMILIES = [
     [
         *_sizes("spray", "a", partial(spray, 60, count=30, radius=0.12, paint=0.15), (512, 4)),
         *_sizes("spray", "b", partial(spray, 61, count=60, radius=0.11, paint=0.3), (1024, 12)),
+        *_sizes("spray", "c", partial(spray, 62, count=15, radius=0.1, paint=0.2), (768, 6)),
+        *_sizes("spray", "d", partial(spray, 63, count=60, radius=0.09, paint=0.7), (1024, 9)),
     ],
     [
         *_sizes("along", "a", partial(gaussian, 70, waves=2.6, aspect=4), (512, 8)),
@@ -98,6 +112,12 @@ _FAMILIES = [
     [
         *_sizes("tubes", "a", partial(tubes, 80, count=6, radius=0.13, length=0.4), (512, 8), (1024, 16)),
         *_sizes("tubes", "b", partial(tubes, 81, count=3, radius=0.11, length=0.35), (768, 10)),
+        *_sizes("tubes", "c", partial(tubes, 82, count=10, radius=0.08, length=0.3), (1024, 9)),
+    ],
+    [
+        *_sizes("wavy", "a", partial(wavy, 14, waves=4, swell=2), (768, 9)),
+        *_sizes("wavy", "b", partial(wavy, 14, waves=4, swell=3.5), (768, 14.5)),
+        *_sizes("wavy", "c", partial(wavy, 15, waves=3, swell=2), (1024, 15.5), (1024, 8)),
     ],
 ]
 # The families take turns, so that a table which is not yet whole already holds all of them.

@@ -1,5 +1,7 @@
 """Seeded synthetic surfaces. Each is periodic, one unit wide and two long, and of any height."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import fft, stats
 
@@ -21,15 +23,16 @@ def gaussian(seed: int, *, waves: float, width: float = 0.4, aspect: float = 1.0
     The hills are ``aspect`` times as long as they are wide, and ``waves`` counts them the short way.
     So small a map can be far from Gaussian by chance, so phases are drawn until it is not.
     """
-    fy, fx = fft.fftfreq(POINTS, 1 / POINTS)[:, None], fft.rfftfreq(2 * POINTS, 1 / POINTS)
-    f = np.maximum(np.hypot(fx * max(aspect, 1), fy * max(1 / aspect, 1)), 1e-9)
-    amplitude = np.exp(-0.5 * (np.log(f / waves) / width) ** 2) / f
-    random = np.random.default_rng(seed)
-    while True:
-        phase = np.angle(fft.rfft2(random.standard_normal((POINTS, 2 * POINTS))))
-        heights = fft.irfft2(amplitude * np.exp(1j * phase))
-        if abs(stats.skew(heights, axis=None)) < 0.1 and abs(stats.kurtosis(heights, axis=None)) < 0.3:
-            return heights / heights.std()
+    return next(
+        heights
+        for heights in _random_waves(seed, waves, width, aspect)
+        if abs(stats.skew(heights, axis=None)) < 0.1 and abs(stats.kurtosis(heights, axis=None)) < 0.3
+    )
+
+
+def wavy(seed: int, *, waves: float, swell: float) -> Array:
+    """The ``gaussian`` surface of the same seed, on waves five times as long and ``swell`` times as high."""
+    return gaussian(seed, waves=waves) + swell * next(_random_waves(seed + 1, waves / 5))
 
 
 def spray(seed: int, *, count: int, radius: float, paint: float) -> Array:
@@ -61,6 +64,17 @@ def cones(seed: int, *, count: int, radius: float) -> Array:
     for x, y, size, _ in _scatter(seed, count):
         heights = np.maximum(heights, size * np.clip(1.5 * (1 - np.hypot(x, y) / (size * radius)), 0, 1))
     return heights
+
+
+def _random_waves(seed: int, waves: float, width: float = 0.4, aspect: float = 1.0) -> Iterator[Array]:
+    fy, fx = fft.fftfreq(POINTS, 1 / POINTS)[:, None], fft.rfftfreq(2 * POINTS, 1 / POINTS)
+    f = np.maximum(np.hypot(fx * max(aspect, 1), fy * max(1 / aspect, 1)), 1e-9)
+    amplitude = np.exp(-0.5 * (np.log(f / waves) / width) ** 2) / f
+    random = np.random.default_rng(seed)
+    while True:
+        phase = np.angle(fft.rfft2(random.standard_normal((POINTS, 2 * POINTS))))
+        heights = fft.irfft2(amplitude * np.exp(1j * phase))
+        yield heights / heights.std()
 
 
 def _bell(distance: Array) -> Array:
