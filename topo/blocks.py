@@ -26,7 +26,7 @@ _MOST_AHEAD = 4  # More threads only wait for the interpreter.
 
 # Once glibc has freed an array this large, it keeps the memory of smaller ones for reuse. Otherwise every
 # block's temporary arrays are fetched from the system anew, which can take longer than the work on them.
-np.empty(30_000_000, np.uint8)
+np.empty(33_000_000, np.uint8)
 
 
 def threads() -> int:
