@@ -4,9 +4,10 @@ import json
 import math
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
-from benchmarks.runs import Run, checked_out, job, made, run, topo
+from benchmarks.runs import Run, checked_out, in_turns, job, made, run, topo
 
 Row = tuple[str, str, str, bool]
 
@@ -115,10 +116,9 @@ def growth(folder: Path) -> Iterator[Row]:
 
 def cloud(folder: Path) -> Iterator[Row]:
     clouds = [made("cloud", folder / f"cloud-{size}.ply", size) for size in (2 * 10**6, 10**7)]
-    small, large = (
-        topo("convert", path, folder / "out.tif", "--unit", "mm", "--force", repeats=2) for path in clouds
-    )
-    ratio = job("with_griddata", clouds[0]).seconds / small.seconds
+    ours = (partial(topo, "convert", path, folder / "out.tif", "--unit", "mm", "--force") for path in clouds)
+    griddata, small, large = in_turns(partial(job, "with_griddata", clouds[0]), *ours, repeats=2)
+    ratio = griddata.seconds / small.seconds
     found = f"{small.seconds:.1f} s: {ratio:.1f} × as fast as `scipy.interpolate.griddata`"
     yield "a cloud of two million points", found, "5 ×", ratio >= 5
     ratio = large.seconds / small.seconds
@@ -135,7 +135,7 @@ def stack(folder: Path) -> Iterator[Row]:
 def tile(folder: Path) -> Iterator[Row]:
     command = "tile", made("scan", folder / "scan.tif", 2000), "-o", folder / "out.stl", "--force"
     release = checked_out(_RELEASE, folder)
-    before, now = topo(*command, repeats=3, source=release), topo(*command, repeats=3)
+    before, now = in_turns(partial(topo, *command, source=release), partial(topo, *command), repeats=5)
     ratio = before.seconds / now.seconds
     found = f"{now.seconds:.1f} s in {now.peak / GB:.2f} GB: {ratio:.1f} × as fast as at {_RELEASE}"
     yield "a 2000 × 2000 map to STL", found, "2 ×, under 2 GB", ratio >= 2 and now.peak < 2 * GB
@@ -178,7 +178,8 @@ def page(folder: Path) -> Iterator[Row]:
 
 def photos(folder: Path) -> Iterator[Row]:
     sets = (made("photos", folder / f"photos-{width}", width) for width in (2000, 4000))
-    small, large = (topo("photos", one, "-o", folder / "out.tif", "--force", cores=1) for one in sets)
+    jobs = (partial(topo, "photos", one, "-o", folder / "out.tif", "--force", cores=1) for one in sets)
+    small, large = in_turns(*jobs, repeats=2)
     found = f"{large.peak / GB:.2f} GB, {large.cpu_seconds:.0f} s of CPU"
     yield "twelve photographs of 12 megapixels", found, "under 2 GB", large.peak < 2 * GB
     ratio = large.cpu_seconds / small.cpu_seconds

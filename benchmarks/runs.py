@@ -7,7 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -49,6 +49,12 @@ def _once(command: Sequence[object], cores: int | None) -> Run:
 def run(*command: object, repeats: int = 1, cores: int | None = None) -> Run:
     """The quickest of some runs. A child starts with this process's memory, so keep this one small."""
     return min((_once(command, cores) for _ in range(repeats)), key=lambda one: one.seconds)
+
+
+def in_turns(*jobs: Callable[[], Run], repeats: int) -> list[Run]:
+    """The quickest run of each job. They take turns, so that a slow spell of the machine hits all alike."""
+    rounds = [[job() for job in jobs] for _ in range(repeats)]
+    return [min(runs, key=lambda one: one.seconds) for runs in zip(*rounds, strict=True)]
 
 
 def topo(*arguments: object, repeats: int = 1, cores: int | None = None, source: Path = ROOT) -> Run:
