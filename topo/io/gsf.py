@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from topo.errors import ReadError
-from topo.io.limits import COPY_AGAIN, MAX_HEADER_BYTES, check_points, parsing, read_array
+from topo.io.limits import COPY_AGAIN, MAX_HEADER_BYTES, check_fills, check_points, parsing, read_array
 from topo.io.options import ReadOptions
 from topo.io.raw import RawGrid, to_surface
 from topo.surface import Surface
@@ -24,10 +24,7 @@ def read_gsf(path: Path, options: ReadOptions) -> Surface:
         shape = int(header["YRes"]), int(header["XRes"])
         count = check_points(shape, path)
         held = path.stat().st_size - file.seek(len(text) + 4 - len(text) % 4)
-        if held > 4 * count:
-            raise ReadError(
-                f"{path.name} holds {held:,} bytes of data for {count:,} points of four each. {COPY_AGAIN}"
-            )
+        check_fills(path, claimed=4 * count, held=held, what="bytes of data")
         values = read_array(file, np.dtype("<f4"), shape, path, held=held)
         raw = RawGrid(values=values, format="gsf", **gwyddion_scales(header, shape))
     return to_surface(raw, path, options)

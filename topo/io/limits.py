@@ -72,6 +72,13 @@ def check_holds(path: Path, *, claimed: int, held: int, what: str = "bytes of da
         )
 
 
+def check_fills(path: Path, *, claimed: int, held: int, what: str = "points") -> None:
+    """As ``check_holds``, and refuse more too, since the header's size is then not that of the rows."""
+    check_holds(path, claimed=claimed, held=held, what=what)
+    if held > claimed:
+        raise ReadError(f"{path.name} holds {held:,} {what}, and its header says {claimed:,}. {COPY_AGAIN}")
+
+
 def check_unpacked(path: Path, unpacked: int) -> None:
     """Refuse a compressed file that would unpack to far too many bytes."""
     packed = path.stat().st_size

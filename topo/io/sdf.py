@@ -10,7 +10,7 @@ import numpy as np
 
 from topo.decoding import decode
 from topo.errors import ReadError
-from topo.io.limits import COPY_AGAIN, check_holds, check_points, parsing, read_array
+from topo.io.limits import COPY_AGAIN, check_fills, check_holds, check_points, parsing, read_array
 from topo.io.options import ReadOptions
 from topo.io.raw import RawGrid, to_surface
 from topo.surface import Surface
@@ -98,9 +98,5 @@ def _text(file: IO[bytes], path: Path) -> tuple[Header, np.ndarray]:
         parts.append(np.array(cells, dtype=np.float64))
         closed = bool(star)
     values = np.concatenate(parts) if parts else np.empty(0)
-    check_holds(path, claimed=rows * columns, held=values.size, what="points")
-    if values.size > rows * columns:
-        raise ReadError(
-            f"{path.name} holds {values.size:,} points, and its header says {rows} × {columns}. {COPY_AGAIN}"
-        )
+    check_fills(path, claimed=rows * columns, held=values.size)
     return header, values.reshape(rows, columns)

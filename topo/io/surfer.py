@@ -8,8 +8,7 @@ from typing import IO
 
 import numpy as np
 
-from topo.errors import ReadError
-from topo.io.limits import COPY_AGAIN, check_holds, check_points, parsing, read_array
+from topo.io.limits import check_fills, check_points, parsing, read_array
 from topo.io.options import ReadOptions
 from topo.io.raw import RawGrid, to_surface
 from topo.io.text import read_numbers
@@ -40,12 +39,7 @@ def _by_limits(header: Sequence[float], values: np.ndarray, path: Path) -> RawGr
     """The header is the columns and rows, then the least and greatest x, y and z of the nodes."""
     columns, rows, left, right, bottom, top, _, _ = header
     shape = int(rows), int(columns)
-    check_holds(path, claimed=check_points(shape, path), held=values.size, what="points")
-    if values.size > rows * columns:
-        raise ReadError(
-            f"{path.name} holds {values.size:,} points, and its header says {rows:g} × {columns:g}. "
-            f"{COPY_AGAIN}"
-        )
+    check_fills(path, claimed=check_points(shape, path), held=values.size)
     pitch = (right - left) / max(columns - 1, 1), (top - bottom) / max(rows - 1, 1)
     return RawGrid(values=values.reshape(shape), format="surfer", pitch=pitch)
 

@@ -142,9 +142,8 @@ def _without_far_points(sample: Array) -> Array:
     """The sample less its lonely points and its small, distant clusters, which would tilt any fit."""
     reach = np.linalg.norm(sample - np.median(sample, axis=0), axis=1)
     sample = sample[reach <= 3 * np.quantile(reach, 0.9)]
-    lonely = cKDTree(sample, balanced_tree=False).query(sample, [min(5, len(sample))], workers=threads())[0][
-        :, 0
-    ]
+    tree = cKDTree(sample, balanced_tree=False)
+    lonely = tree.query(sample, [min(5, len(sample))], workers=threads())[0][:, 0]
     return sample[lonely <= 2 * np.quantile(lonely, 0.9)]
 
 

@@ -6,13 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from topo.errors import ReadError
 from topo.io.raw import NO_HEIGHT, channel_warning, no_channel_error
 from topo.io.text.axes import apart
 from topo.io.text.dialect import is_numeric
 from topo.io.text.header import Stated, read_header
 from topo.io.text.labels import folded, is_comment, uncommented
-from topo.io.text.table import NARROW, Block, Table, faulty_cell, joined
+from topo.io.text.table import NARROW, Block, Table, joined
 from topo.messages import Notice
 
 _SHARE_OF_A_SCAN = 0.1  # of the largest block's cells: smaller blocks belong to a header or a summary
@@ -141,7 +140,7 @@ def _continues(group: list[Block], block: Block, table: Table) -> bool:
         if faulty and counted:
             return False
         if faulty and not _is_labelled_row(between[0], table):
-            raise _fault(block.above[0], table)
+            raise table.fault(*block.above[0])
     keys = {line.partition(":")[0] for line in earlier if ":" in line}
     restated = sum(line.partition(":")[0] in keys for line in between) > 1
     if 3 <= block.width <= NARROW and len(table.blocks) > 5 and len(between) <= 2:
@@ -175,15 +174,15 @@ def _check_edges(block: Block, below: tuple[tuple[int, str], ...], table: Table)
         and len(below) > 1
         and all(_is_faulty_row(line, width, table) for _, line in below[:2])
     ):
-        raise _fault(below[0], table)
+        raise table.fault(*below[0])
     for texts in (block.above[:-3:-1], below[:2]):
         rows = [(number, line) for number, line in texts if _is_faulty_row(line, block.width, table)]
         if len(rows) == 2 and rows[0][0] - rows[1][0] in (-1, 1) and block.width > 1:
-            raise _fault(min(rows), table)
+            raise table.fault(*min(rows))
         for number, line in rows:
             adjacent = number == block.line_of(-1) + 1 or (number == block.line_of(0) - 1 and block.width > 2)
             if adjacent and sum(map(is_numeric, table.dialect.split(line))) >= block.width / 2:
-                raise _fault((number, line), table)
+                raise table.fault(number, line)
 
 
 def _is_faulty_row(line: str, width: int, table: Table) -> bool:
@@ -194,9 +193,3 @@ def _is_faulty_row(line: str, width: int, table: Table) -> bool:
     numbers = sum(bool(re.match(r"\W{0,2}\d", cell)) for cell in cells)
     fits = abs(len(cells) - width) <= 1 and like_numbers >= max(0.9 * width, min(width, 3)) and numbers > 1
     return fits and not is_comment(line) and not _is_labelled_row(line, table)
-
-
-def _fault(text: tuple[int, str], table: Table) -> ReadError:
-    return faulty_cell(table.path, table.dialect, *text, table.labels) or ReadError(
-        f"{table.path.name}, line {text[0]}: {text[1][:40]!r} stands among the numbers. Remove that line."
-    )

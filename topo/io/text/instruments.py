@@ -21,7 +21,7 @@ from topo.io.text.labels import folded, metres_in
 from topo.io.text.points import has_position, on_raster, profile
 from topo.io.text.scan_lines import from_lines
 from topo.io.text.sources import Text
-from topo.io.text.table import NARROW, Block, Table, faulty_cell, read_table
+from topo.io.text.table import NARROW, Block, Table, read_table
 from topo.messages import Notice
 
 _GOCATOR = Stated("Gocator", xy_unit=1e-3, z_unit=1e-3)
@@ -62,7 +62,7 @@ def read_gocator(text: Text, dialect: Dialect) -> Found | Scattered:
     if not following:
         raise ReadError(f"{text.path.name} is truncated: no End closes its data. {COPY_AGAIN}")
     if len(dialect.split(following[0][1].rstrip(dialect.separator))) > 2:
-        raise faulty_cell(text.path, dialect, *following[0]) or ReadError(f"{text.path.name} is damaged.")
+        raise table.fault(*following[0])
 
     found: Found | Scattered
     if "Axis" in names:

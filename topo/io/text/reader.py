@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from topo.errors import ReadError
-from topo.io.limits import COPY_AGAIN, check_holds
+from topo.io.limits import check_holds
 from topo.io.options import ReadOptions
 from topo.io.raw import channel_warning, no_channel_error
 from topo.io.text import instruments, own
@@ -21,7 +21,7 @@ from topo.io.text.lists import read_list
 from topo.io.text.scan_lines import read_interleaved, read_meshed, read_stacked
 from topo.io.text.sizes import bare_size, check_bare_size, with_unnamed_size, wrapped
 from topo.io.text.sources import Text, sheets_of, text_of_file, text_of_sheet
-from topo.io.text.table import NARROW, Block, Table, faulty_cell, read_table
+from topo.io.text.table import NARROW, Block, Table, read_table
 from topo.messages import Notice
 from topo.surface import Array, Surface
 
@@ -48,9 +48,7 @@ def read_numbers(path: Path, *, after: str) -> Array:
     chunks = (chunk.removeprefix(after) for chunk in text.chunks())
     table = read_table(replace(text, chunks=chunks.__iter__, sample=[]), sniff(text.sample))
     if stray := (*(line for block in table.blocks[1:] for line in block.above), *table.below):
-        raise faulty_cell(path, table.dialect, *stray[0]) or ReadError(
-            f"{path.name} is damaged. {COPY_AGAIN}"
-        )
+        raise table.fault(*stray[0])
     cells = table.blocks[0].cells
     return cells[~is_empty(cells)]
 

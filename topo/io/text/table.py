@@ -172,6 +172,12 @@ class Table:
     below: tuple[tuple[int, str], ...]
     labels: frozenset[int]
 
+    def fault(self, number: int, line: str) -> ReadError:
+        """The error for a line that stands among the numbers."""
+        return _faulty_cell(self.path, self.dialect, number, line, self.labels) or ReadError(
+            f"{self.path.name}, line {number}: {line[:40]!r} stands among the numbers. Remove that line."
+        )
+
 
 def read_table(text: Text, dialect: Dialect, *, holes: Iterable[str] = ()) -> Table:
     """``holes`` are a format's own phrases for a point that was not measured."""
@@ -311,7 +317,7 @@ class _Reader:
             if (
                 like_numbers
                 and not is_comment(line)
-                and (error := faulty_cell(self.path, self.dialect, number, line))
+                and (error := _faulty_cell(self.path, self.dialect, number, line))
             ):
                 return error
         return ReadError(
@@ -319,7 +325,7 @@ class _Reader:
         )
 
 
-def faulty_cell(
+def _faulty_cell(
     path: Path, dialect: Dialect, number: int, line: str, labels: frozenset[int] = frozenset()
 ) -> ReadError | None:
     """The error for the first cell of a line that is neither a number nor a hole."""
