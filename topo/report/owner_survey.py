@@ -12,7 +12,7 @@ from topo.report.document import Note, Panel, Part, Plot, Section, Summary, Tabl
 from topo.report.phrases import counted, short_length
 from topo.studies.ship.account import source_in_words, state_in_words
 from topo.studies.survey import Survey, Zone
-from topo.studies.survey.hull import cleaning_assumptions
+from topo.studies.survey.savings import cleaning_assumptions
 
 _ZONES_ON_FIRST_PAGE, _PICTURES_OF_A_ZONE, _LONGEST_FINDING = 5, 6, 56
 _EVIDENCE = {"scans": "scans", "gauge": "gauge readings", "wall": "a flow test", "ks": "a stated roughness"}

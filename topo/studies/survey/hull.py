@@ -1,4 +1,4 @@
-"""From zones to the whole hull: its drag, what restoring a zone would save, and which cleaning pays."""
+"""From zones to the whole hull: its drag as it is, and with some zones restored."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -10,9 +10,9 @@ from predict.roughness_functions import SAND_FUNCTIONS
 from topo.messages import Coded, Notice, option, restated
 from topo.studies.drag import DragResult, drag_of
 from topo.studies.scans.sets import condensed
-from topo.studies.ship.account import cleaning_of, saving_of, ship_account
+from topo.studies.ship.account import ship_account
 from topo.studies.ship.setup import ShipSetup
-from topo.studies.survey.result import Plan, Saving, Zone
+from topo.studies.survey.result import Zone
 
 # Where in each zone's range of ks the hull is taken.
 LOW, BEST, HIGH = 0, 1, 2
@@ -33,7 +33,7 @@ def patch_of(zone: Zone, setup: ShipSetup, level: int = BEST) -> predict.Patch:
     )
 
 
-def _patches(
+def patches_of(
     zones: Sequence[Zone], setup: ShipSetup, level: int = BEST, flow: predict.Flow | None = None
 ) -> list[predict.Patch]:
     """The zones at one place in their ranges, which may be those in another ``flow`` than the ship's own."""
@@ -42,7 +42,7 @@ def _patches(
     return [patch_of(zone, setup, level) for zone in zones]
 
 
-def _as(zone: Zone, roughness: predict.Roughness, setup: ShipSetup) -> predict.Patch:
+def patch_as(zone: Zone, roughness: predict.Roughness, setup: ShipSetup) -> predict.Patch:
     """The zone in another state, which a measured roughness function does not describe."""
     named = replace(setup, function=setup.function if isinstance(setup.function, str) else None)
     return patch_of(replace(zone, roughness=roughness), named)
@@ -55,13 +55,13 @@ def _cf(patches: Sequence[predict.Patch], setup: ShipSetup) -> float:
 def _frictions(zones: Sequence[Zone], setup: ShipSetup, flow: predict.Flow) -> predict.Frictions:
     """The hull against the baseline."""
     best, low, high = (
-        predict.patch_friction(flow, _patches(zones, setup, at, flow)) for at in (BEST, LOW, HIGH)
+        predict.patch_friction(flow, patches_of(zones, setup, at, flow)) for at in (BEST, LOW, HIGH)
     )
-    baseline = predict.patch_friction(flow, [_as(zone, setup.baseline, setup) for zone in zones])
+    baseline = predict.patch_friction(flow, [patch_as(zone, setup.baseline, setup) for zone in zones])
     return predict.Frictions(best.cf_smooth, baseline.cf, predict.Span.covering(best.cf, low.cf, high.cf))
 
 
-def _restoring(
+def restoring(
     zones: Sequence[Zone], chosen: Collection[Zone], setup: ShipSetup, flow: predict.Flow
 ) -> predict.Frictions:
     """The hull against itself with the chosen zones restored. One that is smoother already is left alone."""
@@ -70,9 +70,9 @@ def _restoring(
         return predict.friction(flow, patch.ks, function=patch.function)
 
     def before_and_after(level: int) -> tuple[predict.PatchFriction, float]:
-        patches = _patches(zones, setup, level, flow)
+        patches = patches_of(zones, setup, level, flow)
         restored = [
-            min(patch, _as(zone, setup.restore_to, setup), key=alone) if zone in chosen else patch
+            min(patch, patch_as(zone, setup.restore_to, setup), key=alone) if zone in chosen else patch
             for zone, patch in zip(zones, patches, strict=True)
         ]
         return predict.patch_friction(flow, patches), predict.patch_friction(flow, restored).cf
@@ -80,11 +80,6 @@ def _restoring(
     levels = [before_and_after(level) for level in (BEST, LOW, HIGH)]
     (hull, after), gains = levels[0], [before.cf - after for before, after in levels]
     return predict.Frictions(hull.cf_smooth, after, predict.Span.covering(*(after + gain for gain in gains)))
-
-
-def _restoring_saves(zones: Sequence[Zone], chosen: Collection[Zone], setup: ShipSetup) -> predict.CostRange:
-    """What restoring the chosen zones together saves."""
-    return saving_of(setup.ship, partial(_restoring, zones, chosen, setup))
 
 
 def _under(zone: Zone, correlation: str) -> Zone | None:
@@ -111,7 +106,7 @@ def _by_correlation(
         if len(changed) < len(zones):
             yield name, predict.CorrelationResult(None, False, reason), None
         else:
-            patches = _patches(changed, setup)
+            patches = patches_of(changed, setup)
             found_ks = predict.CorrelationResult(
                 predict.uniform_ks(setup.flow, patches, setup.function)[0], reason is None, reason
             )
@@ -119,7 +114,7 @@ def _by_correlation(
 
 
 def _flow_doubts(zones: Sequence[Zone], setup: ShipSetup) -> list[Coded]:
-    doubts: list[Coded] = [*girth_doubts(_patches(zones, setup))]
+    doubts: list[Coded] = [*girth_doubts(patches_of(zones, setup))]
     for zone in sorted(zones, key=lambda zone: -zone.ks):
         for doubt in predict.flow_doubts(
             setup.flow, zone.ks, function=zone.roughness.function_for(setup.function)
@@ -137,7 +132,7 @@ def _function_doubts(zones: Sequence[Zone], setup: ShipSetup) -> list[Coded]:
     def percent(function: str) -> float:
         chosen = replace(setup, function=function)
         rough = [patch_of(zone, setup if zone.roughness.function else chosen) for zone in zones]
-        baseline = [_as(zone, setup.baseline, chosen) for zone in zones]
+        baseline = [patch_as(zone, setup.baseline, chosen) for zone in zones]
         return predict.percent_over(_cf(rough, setup), _cf(baseline, setup))
 
     percents = {} if setup.function else {name: percent(name) for name in SAND_FUNCTIONS}
@@ -153,8 +148,8 @@ def _function_doubts(zones: Sequence[Zone], setup: ShipSetup) -> list[Coded]:
 
 def hull_drag(zones: Sequence[Zone], setup: ShipSetup, *, ahr: float | None) -> DragResult:
     """The patch solver's penalty. Its range takes all zones at once to the ends of their ranges."""
-    flow, levels = setup.flow, [_patches(zones, setup, level) for level in (LOW, BEST, HIGH)]
-    baseline = [_as(zone, setup.baseline, setup) for zone in zones]
+    flow, levels = setup.flow, [patches_of(zones, setup, level) for level in (LOW, BEST, HIGH)]
+    baseline = [patch_as(zone, setup.baseline, setup) for zone in zones]
     cf_smooth, cf_baseline, cf = _frictions(zones, setup, flow)
     (low, _), (ks, function), (high, _) = (
         predict.uniform_ks(setup.flow, patches, setup.function) for patches in levels
@@ -168,7 +163,7 @@ def hull_drag(zones: Sequence[Zone], setup: ShipSetup, *, ahr: float | None) -> 
         granville_ks=zones[0].roughness.granville_ks if len(zones) == 1 else None,
         source="the zones, as one uniform roughness",
     )
-    account = ship_account(setup, partial(_frictions, zones, setup), partial(_restoring, zones, zones, setup))
+    account = ship_account(setup, partial(_frictions, zones, setup), partial(restoring, zones, zones, setup))
     drag = drag_of(uniform, setup, account=account)
     correlations = list(_by_correlation(zones, setup))
     if estimate := next(filter(None, (zone.roughness.estimate for zone in zones)), None):
@@ -208,75 +203,3 @@ def hull_drag(zones: Sequence[Zone], setup: ShipSetup, *, ahr: float | None) -> 
             *_function_doubts(zones, setup),
         ),
     )
-
-
-def _ranks(values: Sequence[float]) -> list[int]:
-    order = sorted(range(len(values)), key=lambda index: -round(values[index], 9))
-    return [order.index(index) + 1 for index in range(len(values))]
-
-
-def with_savings(zones: Sequence[Zone], drag: DragResult) -> tuple[Zone, ...]:
-    """Each zone with what the hull would save if that zone alone were restored."""
-    setup, cf_baseline = drag.setup, drag.penalty.headline.cf_baseline
-
-    restored = [_as(zone, setup.restore_to, setup) for zone in zones]
-    low, best, high = (
-        predict.restoration_savings(
-            setup.flow, _patches(zones, setup, level), restored, cf_baseline=cf_baseline
-        )
-        for level in (LOW, BEST, HIGH)
-    )
-    intensity = [
-        gain / zone.area_fraction if zone.area_fraction else 0.0
-        for gain, zone in zip(best, zones, strict=True)
-    ]
-    ship, ranks, ranks_per_area = setup.ship, _ranks(best), _ranks(intensity)
-
-    def saving(index: int) -> Saving:
-        force = ship.force(cf_baseline * best[index] / 100)
-        zone, whole = zones[index], setup.stated.get("cleaning_cost")
-        price = zone.cleaning_cost or (whole and whole * zone.area_fraction)
-        costs = _restoring_saves(zones, [zone], setup) if ship.time_at_sea is not None else None
-        return Saving(
-            percent=best[index],
-            low=min(low[index], best[index]),
-            high=max(high[index], best[index]),
-            intensity=intensity[index],
-            area=None if ship.wetted_area is None else ship.wetted_area * zones[index].area_fraction,
-            power=None if force is None else force * ship.flow.speed,
-            rank=ranks[index],
-            rank_per_area=ranks_per_area[index],
-            costs=costs,
-            cleaning=None if costs is None else cleaning_of(setup, price, costs),
-        )
-
-    return tuple(replace(zone, saving=saving(index)) for index, zone in enumerate(zones))
-
-
-def decide(zones: Sequence[Zone], drag: DragResult) -> tuple[predict.Cleaning | None, Plan | None]:
-    """The cleaning of the whole hull, or else of every zone that has a cost; and the plan that gains most.
-
-    A zone's share of the hull's cost is no price for cleaning it alone, so only its own cost enters a plan.
-    """
-
-    def of(chosen: Sequence[Zone]) -> predict.Cleaning | None:
-        if not chosen:
-            return None
-        cost = sum(zone.cleaning_cost or 0 for zone in chosen)
-        found = cleaning_of(drag.setup, cost, _restoring_saves(zones, chosen, drag.setup))
-        return found and replace(found, partial=len(chosen) < len(zones))
-
-    priced = [zone for zone in zones if zone.cleaning_cost]
-    paying = [z for z in priced if z.cleaning and z.cleaning.worth_it]
-    plans = [
-        Plan(tuple(zone.name for zone in chosen), cleaning)
-        for chosen, cleaning in ((zones, drag.cleaning), (paying, of(paying)))
-        if cleaning and cleaning.worth_it
-    ]
-    return drag.cleaning or of(priced), max(plans, key=lambda plan: plan.cleaning.gain, default=None)
-
-
-def cleaning_assumptions(zones: Sequence[Zone]) -> Iterator[str]:
-    shared = [zone.name for zone in zones if zone.cleaning and not zone.cleaning_cost]
-    if shared and len(zones) > 1:
-        yield "a zone without a cleaning cost of its own bears the hull's by its area"

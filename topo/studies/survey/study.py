@@ -19,9 +19,10 @@ from topo.options.ship import DragModel, ShipOptions
 from topo.studies.blame import blamed_on
 from topo.studies.scans.rules import Rules
 from topo.studies.ship.setup import ShipSetup, after_cleaning, cii_year, resolve_ship, resolve_state
-from topo.studies.survey import hull
 from topo.studies.survey.change import compare, growth
+from topo.studies.survey.hull import hull_drag
 from topo.studies.survey.result import Comparison, Survey, Zone
+from topo.studies.survey.savings import cleaning_assumptions, decide, with_savings
 from topo.studies.survey.zones import read_zones
 from topo.tables.survey import SurveyTable, read_survey
 
@@ -77,8 +78,8 @@ def _surveyed(
     rules = Rules([general, ("*", given(ScanOptions, asked)), *by_pattern])
     zones, found = read_zones(table.zone, path, setup, rules)
     ahr, reason = _ahr(zones)
-    drag = hull.hull_drag(zones, setup, ahr=ahr)
-    cleaning, plan = hull.decide(saved := hull.with_savings(zones, drag), drag)
+    drag = hull_drag(zones, setup, ahr=ahr)
+    cleaning, plan = decide(saved := with_savings(zones, drag), drag)
     return Survey(
         name=", ".join(str(part) for part in (table.name or path.stem, table.date) if part),
         zones=saved,
@@ -91,7 +92,7 @@ def _surveyed(
         date=table.day,
         note=table.note,
         letterhead=table.options(Letterhead, folder=path.parent),
-        assumptions=(*_assumptions(zones, setup, ahr), *drag.assumptions, *hull.cleaning_assumptions(saved)),
+        assumptions=(*_assumptions(zones, setup, ahr), *drag.assumptions, *cleaning_assumptions(saved)),
         warnings=tuple(dict.fromkeys((*notices, *found.warnings, *drag.warnings))),
         inputs=tuple(dict.fromkeys((path, *setup.inputs, *found.inputs))),
     )

@@ -1,21 +1,16 @@
 """From a ``[[zone]]`` of the file to its roughness."""
 
-import math
-import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from statistics import fmean, median
-from typing import Any
+from statistics import fmean
 
 import predict
 from predict import mixing
 from predict.fouling import IMO_COVER
-from predict.roughness import BEYOND_FOULING
-from topo import units
 from topo.errors import OptionError
-from topo.messages import Coded, Notice, restated
+from topo.messages import Coded, restated
 from topo.options.ship import ZoneRoughness
 from topo.progress import track
 from topo.studies.blame import blamed_on
@@ -24,12 +19,10 @@ from topo.studies.scans.paths import expand
 from topo.studies.scans.rules import Rules
 from topo.studies.scans.sets import ScanSummary, condensed, scan_doubts, short_names
 from topo.studies.ship.setup import ShipSetup
+from topo.studies.survey.readings import from_gauge, inline_locations, reading_doubts
 from topo.studies.survey.result import Location, Zone
 from topo.tables.gauge import read_locations
 from topo.tables.survey import PartTable, ZoneTable
-
-_PLAUSIBLE = (10e-6, BEYOND_FOULING)
-_OUTLIER = 5.0
 
 
 @dataclass
@@ -63,15 +56,6 @@ def _from_scans(scans: Sequence[ScanSummary], setup: ShipSetup) -> predict.Rough
     )
 
 
-def _from_gauge(locations: Sequence[Location], ratio: float | None, setup: ShipSetup) -> predict.Roughness:
-    function = setup.function or predict.DEFAULT_FUNCTION
-    if ratio is not None:
-        parts = [predict.from_rt50(location.mhr, ks_per_rt50=ratio) for location in locations]
-        return replace(parts[0], ks=mixing.equivalent_ks(setup.flow, [p.ks or 0 for p in parts], function))
-    ks = mixing.equivalent_ks(setup.flow, [predict.gauge_ks(place.mhr) for place in locations], function)
-    return predict.from_gauge(ks, fmean(place.mhr for place in locations))
-
-
 def _growth(table: ZoneTable | PartTable) -> tuple[predict.Span, predict.Roughness]:
     """The percent of its area that one growth covers, and its roughness there."""
     whole, cover, imo = predict.Span(100, 100, 100), table.cover, table.imo_rating
@@ -96,42 +80,9 @@ def _reported_roughness(table: ZoneTable, setup: ShipSetup) -> predict.Roughness
     return predict.patchwork(setup.flow, parts, setup.function)
 
 
-def _reading(value: Any, unit: str | None) -> float:
-    text = str(value).strip()
-    if re.fullmatch(r"[-+]?[\d.,]+(e[-+]?\d+)?", text):
-        if unit is None:
-            raise OptionError(f'rt50: {text} has no unit. Write "{text} um", or add rt50_unit = "um".')
-        text = f"{text} {unit}"
-    return units.positive_length(text, name="rt50")
-
-
-def _inline_locations(readings: Mapping[str, Sequence[Any]], *, unit: str | None) -> tuple[Location, ...]:
-    return tuple(
-        Location(name, tuple(_reading(v, unit) for v in values)) for name, values in readings.items()
-    )
-
-
-def _reading_doubts(locations: Sequence[Location]) -> Iterator[Notice]:
-    for location in locations:
-        if not _PLAUSIBLE[0] <= location.mhr <= _PLAUSIBLE[1]:
-            yield Notice(
-                "rt50-implausible",
-                f"Location {location.name} has an MHR of {units.format_length(location.mhr)}; hulls have "
-                "50 µm to 10 mm. Check the unit.",
-            )
-        usual = median(location.readings)
-        odd = max(location.readings, key=lambda reading: abs(math.log(reading / usual)))
-        if not 1 / _OUTLIER < odd / usual < _OUTLIER:
-            yield Notice(
-                "reading-stands-out",
-                f"At location {location.name} one reading is {units.format_length(odd)} among others of "
-                f"{units.format_length(usual, digits=3)}. It was kept; check that it is no slip.",
-            )
-
-
 def _readings(table: ZoneTable, zones: Sequence[str], folder: Path, found: Findings) -> tuple[Location, ...]:
     if table.rt50_file is None:
-        return _inline_locations(table.rt50 or {}, unit=table.rt50_unit)
+        return inline_locations(table.rt50 or {}, unit=table.rt50_unit)
     path = _beside(table.rt50_file, folder)
     readings, notices = read_locations(
         path,
@@ -175,7 +126,7 @@ def _zone(
     found: Findings,
 ) -> Zone:
     locations = _readings(table, zones, folder, found)
-    doubts: list[Coded] = [*_reading_doubts(locations)]
+    doubts: list[Coded] = [*reading_doubts(locations)]
     scans: tuple[ScanSummary, ...] = ()
     stated = table.options(ZoneRoughness)
     ratio = stated.pop("ks_per_rt50", None)
@@ -193,7 +144,7 @@ def _zone(
         known_from = "cover" if "cover" in stated else next(iter(stated))
         roughness = resolve_roughness(stated).in_flow(setup.flow)
     else:
-        known_from, roughness = "gauge", _from_gauge(locations, ratio, setup)
+        known_from, roughness = "gauge", from_gauge(locations, ratio, setup)
     if locations:
         roughness = replace(roughness, rt50=fmean(location.mhr for location in locations))
     setup.flow.check_ks(roughness.ks or 0.0)
