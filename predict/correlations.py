@@ -23,7 +23,7 @@ _BLEND_FROM, _BLEND_TO = 0.15, 0.35
 _LOWEST_TESTED_ES = 0.097
 _PITTED_SKEWNESS = -0.5
 _DISAGREEMENT = 4.0
-_BAND = ("band_ka", "band_krms", "band_skewness", "band_kurtosis")
+_BAND = ("band_ka", "band_krms", "band_skewness", "band_kurtosis", "band_narrowness")
 _SYMBOLS = {"es_x": "ES"}
 
 
@@ -153,7 +153,7 @@ CORRELATIONS: Mapping[str, Correlation] = {
     "texture": Correlation(
         formula=_texture,
         needs=("ka", "es_x"),
-        uses=("krms", "skewness", "kurtosis", "es_y", *_BAND),
+        uses=("krms", "skewness", "kurtosis", "es_y", "narrowness", *_BAND),
         limits=texture.LIMITS,
         references=(sources.FOROOGHI_2017, sources.FLACK_2020, sources.MONTY_2016),
         source="this project's model, fitted on published surfaces and on its own simulations",

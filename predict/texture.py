@@ -2,15 +2,21 @@
 
 Two kinds of drag combine. Steep flanks shed the flow, which gives the fully rough limit ks. Gentle ones keep
 it attached, and the drag of their sheltered lee sides, w, stops growing once they stand out of the viscous
-layer. With k⁺ = krms uτ/ν:
+layer. With k⁺ = r krms uτ/ν:
 
-    ΔU⁺ = ln(1 + (ks⁺² + w⁺²)/K²)/(2κ)        K = exp(κ (8.5 − A)) puts the limit on the sand-grain line
-    ks  = krms F √((a p F)² + (2 min(p, 1))²)   with F = f(S/(e (P/3)^c)) and p = exp(b asinh Sk)
-    w⁺  = g k⁺ f(S √(Ku/3) exp(d asinh Sk)/h)/√(1 + (k⁺/k₁)²)
+    ΔU⁺ = ln(1 + (ks⁺² + w⁺²)/K²)/(2κ)            K = exp(κ (8.5 − A)) puts the limit on the sand-grain line
+    ks  = krms F √((a p F)² + (2 r min(p, 1))²)   with F = S/√(S² + e² (P/3)^2c) and p = exp(b asinh Sk)
+    w⁺  = g k⁺ S √(Ku/3) exp(d asinh max(Sk, 0))/√(1 + k⁺²/(k₁² S))
 
-Here f(x) = x/√(1 + x²), Sk is the skewness and Ku the kurtosis. P = Ku − Sk² is 1 for a surface of two levels
-and 3 for a Gaussian one. S is ES_x, raised for ridges that the flow cannot go round. A sparse texture has the
-same ES as a dense one on steeper flanks, which √(Ku/3) allows for.
+Sk is the skewness and Ku the kurtosis. P = Ku − Sk² is 1 for a surface of two levels and 3 for a Gaussian
+one. S is ES_x, raised for ridges that the flow cannot go round. A sparse texture has the same ES as a dense
+one on steeper flanks, which √(Ku/3) allows for.
+
+Gentler hills of one height are longer, and so stand out of the viscous layer at a lower k⁺. In w, neither S
+nor the flanks' slope counts for more than 0.3, since steeper flanks shed the flow.
+
+Attached flow feels each wave by its own slope and length, so heights count for less if they lie in longer
+waves than the slope does. r is the narrowness of the spectrum over that of a paint with one size of hill.
 
 The term with the factor 2 is our choice, and not fitted. No datum fixes the limit of a gentle slope, and
 this term keeps its ks near the sand grain that has the same drag on a ship.
@@ -39,12 +45,11 @@ class Constants(NamedTuple):
     d: float
     e: float
     g: float
-    h: float
     k1: float
     ridges: float
 
 
-FITTED = Constants(a=4.63, b=0.709, c=0.537, d=0.316, e=0.26, g=10.4, h=0.45, k1=9.35, ridges=0.413)
+FITTED = Constants(a=4.59, b=0.76, c=0.759, d=0.509, e=0.241, g=31.1, k1=18.4, ridges=0.365)
 
 LIMITS: Mapping[str, tuple[float, float]] = {
     "es_x": (0.019, 1.2),
@@ -52,11 +57,11 @@ LIMITS: Mapping[str, tuple[float, float]] = {
     "kurtosis": (1.4, 26),
 }
 """What the surfaces of the fit span."""
-PUBLISHED_ERROR = 0.53
+PUBLISHED_ERROR = 0.55
 """Nine in ten errors in ln ks were smaller, on laboratories left out of the fit."""
-SIMULATED_ERROR = 0.83
+SIMULATED_ERROR = 0.97
 """The same where our simulations are the only laboratory, with their range and their errors left out."""
-SIMILAR_ERROR = 0.23
+SIMILAR_ERROR = 0.25
 """The standard deviation of the error in ln ks within a family of simulated paints, net of their noise."""
 
 # Published surfaces thin out between these slopes, and none is gentler.
@@ -64,7 +69,8 @@ _LEAST_PUBLISHED_ES, _WELL_PUBLISHED_ES = 0.13, 0.2
 # Beyond its data the model keeps to these, and its range widens by so much for each factor of e.
 _MOST_KS_PER_KRMS = 16.0
 _SKEWNESS_HELD, _KURTOSIS_HELD, _PEAKEDNESS_HELD = (-3, 8), (1, 70), (1, 5.5)
-_GENTLE_LIMIT = 2.0
+_GENTLE_LIMIT, _STEEPEST = 2.0, 0.3
+USUAL_NARROWNESS, _NARROWNESS_HELD = 0.87, (0.4, 1)
 # Where the skewness is not given, the range also covers this much in asinh Sk: from -1.2 to 1.2 in Sk.
 _UNKNOWN_PEAKS = 1.0
 # (Ku − 3)/Sk² of the measured tubeworms. It is under 1 for equal bumps, and 1.5 for a gamma distribution.
@@ -78,18 +84,18 @@ _LEAST_ES = 1e-6
 
 @dataclass(frozen=True)
 class TextureFunction:
-    """ΔU⁺ against ln ks⁺ for one shape. ``attached`` is w/krms while k⁺ is small."""
+    """ΔU⁺ against ln ks⁺ for one shape. ``attached`` is w/krms while krms⁺ is far below ``k1``."""
 
     ks_per_krms: float
     attached: float
-    k1: float = FITTED.k1
+    k1: float
 
     def __str__(self) -> str:
         return "texture"
 
     def __call__(self, log_ks_plus: Array, law: LogLaw) -> Array:
         log_k_plus = log_ks_plus - np.log(self.ks_per_krms)
-        saturation = np.logaddexp(0, 2 * (log_k_plus - math.log(self.k1))) / 2
+        saturation = np.logaddexp(0, 2 * (log_k_plus - np.log(self.k1))) / 2
         log_w_plus = np.log(self.attached) + log_k_plus - saturation
         log_size = np.logaddexp(2 * log_ks_plus, 2 * log_w_plus) / 2
         log_onset = law.kappa * (SAND_GRAIN_INTERCEPT - law.intercept)
@@ -111,28 +117,27 @@ class Prediction:
     simulated_only: bool
 
 
-def _levelling(x: Array) -> Array:
-    return x / np.hypot(1, x)
-
-
-def lengths_per_krms(
+def shape_constants(
     es_x: Array | float,
     es_y: Array | float,
     skewness: Array | float,
     kurtosis: Array | float,
+    narrowness: Array | float,
     constants: Constants = FITTED,
-) -> tuple[Array, Array]:
-    """ks/krms, and w/krms while k⁺ is small, for one surface or for arrays of them."""
-    a, b, c, d, e, g, h, _, ridges = constants
+) -> tuple[Array, Array, Array]:
+    """The fields of the ``TextureFunction``, for one surface or for arrays of them."""
+    a, b, c, d, e, g, k1, ridges = constants
+    r = np.clip(narrowness, *_NARROWNESS_HELD) / USUAL_NARROWNESS
     along = np.maximum(es_x, _LEAST_ES)
     lean = (along - es_y) / (along + es_y)
     slope = along * np.exp(ridges * lean * (1 + lean) / 2)
     peaks = np.arcsinh(np.clip(skewness, *_SKEWNESS_HELD))
     peakedness = np.clip(kurtosis - np.square(skewness), *_PEAKEDNESS_HELD)
-    shedding, by_peaks = _levelling(slope / (e * (peakedness / 3) ** c)), np.exp(b * peaks)
-    ks = shedding * np.hypot(a * by_peaks * shedding, _GENTLE_LIMIT * np.minimum(by_peaks, 1))
-    flanks = slope * np.sqrt(np.clip(kurtosis, *_KURTOSIS_HELD) / 3) * np.exp(d * peaks)
-    return np.minimum(ks, _MOST_KS_PER_KRMS), g * _levelling(flanks / h)
+    shedding, by_peaks = slope / np.hypot(slope, e * (peakedness / 3) ** c), np.exp(b * peaks)
+    ks = shedding * np.hypot(a * by_peaks * shedding, _GENTLE_LIMIT * r * np.minimum(by_peaks, 1))
+    flanks = slope * np.sqrt(np.clip(kurtosis, *_KURTOSIS_HELD) / 3) * np.exp(d * np.maximum(peaks, 0))
+    attached, levels_off = g * np.minimum(flanks, _STEEPEST), k1 * np.sqrt(np.minimum(slope, _STEEPEST))
+    return np.minimum(ks, _MOST_KS_PER_KRMS), attached * r, levels_off / r
 
 
 def range_factor(es_x: float, skewness: float, kurtosis: float, *, shape_known: bool = True) -> float:
@@ -158,11 +163,13 @@ def predict(
     skewness: float | None = None,
     kurtosis: float | None = None,
     es_y: float | None = None,
+    narrowness: float = USUAL_NARROWNESS,
 ) -> Prediction:
     """The model for one surface, whose heights should be those of the band that carries its slope.
 
-    What is not known is taken to be as on an isotropic Gaussian surface, and without the skewness the range
-    is wider. A missing kurtosis follows the skewness as it does on the one real fouling among the data.
+    What is not known is taken to be as on an isotropic Gaussian surface with one size of hill, and without
+    the skewness the range is wider. A missing kurtosis follows the skewness as it does on the one real
+    fouling among the data.
 
     >>> tubeworms = predict(ka=94e-6, krms=144e-6, skewness=2.96, kurtosis=14.2, es_x=0.134)
     >>> tubeworms.low < 325e-6 < tubeworms.high  # the ks measured in a wind tunnel
@@ -172,13 +179,13 @@ def predict(
     shape_known, skewness = skewness is not None, skewness or 0.0
     if not abs(skewness) < 1e6:
         raise PredictError(f"skewness cannot be {skewness:g}. Leave it out if it is not known.")
+    if not 0 <= narrowness <= 1 + 1e-9:
+        raise PredictError(f"narrowness lies between 0 and 1, and cannot be {narrowness:g}. Check it.")
     krms = math.sqrt(math.pi / 2) * ka if krms is None else krms
     kurtosis = 3 + _KURTOSIS_BY_SKEWNESS * skewness**2 if kurtosis is None else kurtosis
-    ks_per_krms, attached = map(
-        float, lengths_per_krms(es_x, es_x if es_y is None else es_y, skewness, kurtosis)
-    )
-    ks, factor = krms * ks_per_krms, range_factor(es_x, skewness, kurtosis, shape_known=shape_known)
-    function = TextureFunction(ks_per_krms, attached)
+    es_y = es_x if es_y is None else es_y
+    function = TextureFunction(*map(float, shape_constants(es_x, es_y, skewness, kurtosis, narrowness)))
+    ks, factor = krms * function.ks_per_krms, range_factor(es_x, skewness, kurtosis, shape_known=shape_known)
     return Prediction(ks, ks / factor, ks * factor, function, simulated_only=es_x < _LEAST_PUBLISHED_ES)
 
 

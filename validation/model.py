@@ -24,6 +24,7 @@ _FAMILIES = {
     "along": "ridges along the flow",
     "spray": "dry spray",
     "tubes": "tubeworms",
+    "wavy": "paints on long waves",
 }
 # Sprayed paint as waves at three scales: each one's share of the rms height, and its ES for each µm of that.
 _PAINT = ((0.15, 2.5e-3), (0.6, 1.7e-3), (0.78, 0.5e-3))
@@ -37,6 +38,7 @@ def _table(heading: Sequence[str], rows: Iterator[Sequence[str]] | list[Sequence
 def _scores() -> str:
     scores = json.loads(SCORES.read_text(encoding="utf-8"))
     published, simulated = scores["published"], scores["simulated"]
+    unseen = simulated["unseen"]
 
     def row(label: str, values: dict[str, float], form: str) -> list[str]:
         return [label, *(form.format(values[name]).replace("%", " %") for name in _MODELS)]
@@ -56,6 +58,7 @@ def _scores() -> str:
             row(f"… {_FAMILIES.get(name, name)} ({counted(of['surfaces'], 'run')})", of, "{:.2f}")
             for name, of in simulated["families"].items()
         ),
+        row(f"The same on {unseen['surfaces']} walls run after the form was fixed", unseen, "{:.2f}"),
     ]
     return f"""\
 ### The default model
@@ -70,12 +73,13 @@ The published table is not in this repository. It was compiled by the project sr
 
 Each group is predicted by a fit of `texture` that has not seen it. The other two are not fitted again.
 Parts of `blend` were fitted on these very surfaces, which flatters it. The form of `texture` and the width of
-its range were chosen with these scores in view, which flatters it somewhat too.
-No measured paint is among the data.
+its range were chosen with these scores in view, all but the last row, which flatters it somewhat too.
+No measured paint is among the data. The simulations read low on their [grid](#the-simulated-channel), so
+each is raised by the solver's own estimate of that, about 0.4, before it is fitted or scored.
 
-**On the simulated families left out, the rms error in ΔU⁺ misses the target of 0.4.** The model reads high
-on broad spectra. Part of the error is the simulations' own: two paints of nearly the same statistics differ
-by 0.65. One unit of ΔU⁺ is about six points of a ship's penalty.
+**On the simulated families left out, the rms error in ΔU⁺ misses the target of 0.4.** Cones and tubeworms are
+the worst. A box holds only a few of them, so their drag depends on where each stands and which way it lies,
+and no statistic of the model sees that. One unit of ΔU⁺ is about six points of a ship's penalty.
 
 The range of `blend`, which every correlation but `texture` takes, was set on 110 published surfaces
 (Jouybari et al. 2021, Cheng et al. 2026 and the tubeworms). None had an ES below 0.097. On those its median

@@ -18,21 +18,23 @@ import numpy as np
 from scipy import optimize
 
 from predict import DEFAULT_LAW, delta_u_plus, estimate_ks, texture
+from predict.channel.averages import grid_error
 from predict.flow import Array
-from predict.texture import Constants, TextureFunction, lengths_per_krms
+from predict.texture import Constants, TextureFunction, shape_constants
 from topo.parameters.band import band_heights
 from topo.surface import Surface
 from validation.simulations import table
-from validation.simulations.recipes import FITTED_ON
+from validation.simulations.recipes import FITTED_ON, UNSEEN
 
 SCORES = Path(__file__).with_name("texture_scores.json")
 TUBEWORMS = "tubeworm"
 _PAINTS = ("narrow", "broad", "spray")
 _RIVALS = ("blend", "chan")
-_START = Constants(a=5, b=0.5, c=0.5, d=0.5, e=0.3, g=5, h=0.3, k1=10, ridges=0.5)
+_START = Constants(a=5, b=0.5, c=0.5, d=0.5, e=0.3, g=20, k1=20, ridges=0.5)
 # An error of this much in ln ks counts as much as one of that much in ΔU⁺: each is the scatter of its data.
-_KS_SCATTER, _SHIFT_SCATTER = 0.3, 0.3
+_KS_SCATTER, _SHIFT_SCATTER = 0.3, 0.35
 # A published ks is that of a fully rough flow, so the model must meet it at this ks⁺ and in the limit.
+# There its ΔU⁺ is that of the log law which the ks rests on. Only the tubeworms' law is ours.
 _FULLY_ROUGH = 100.0
 _NINETY_PERCENT = 1.645
 
@@ -53,8 +55,11 @@ class Data:
     def where(self, chosen: Array) -> "Data":
         return Data({key: values[chosen] for key, values in self.columns.items()})
 
-    def lengths(self, constants: Constants) -> tuple[Array, Array]:
-        return lengths_per_krms(self.es_x, self.es_y, self.skewness, self.kurtosis, constants)
+    def function(self, constants: Constants) -> TextureFunction:
+        """One function whose fields are arrays, with a value for each surface."""
+        narrowness = self.columns.get("narrowness", texture.USUAL_NARROWNESS)
+        shape = self.es_x, self.es_y, self.skewness, self.kurtosis, narrowness
+        return TextureFunction(*shape_constants(*shape, constants))
 
     def by(self, correlation: str) -> list:
         return [
@@ -76,7 +81,10 @@ def published(path: Path) -> Data:
 
 
 def simulated() -> Data:
-    """In wall units, with the heights of the band as a scan of several periods gives them."""
+    """In wall units, with the heights of the band as a scan of several periods gives them.
+
+    The usual grid reads low, so each ΔU⁺ is raised by the estimate of that. ``margin`` is half its range.
+    """
     results, rows = table.read("checks") | table.read("surfaces"), []
     for recipe in FITTED_ON:
         if result := results.get(recipe.name):
@@ -84,10 +92,10 @@ def simulated() -> Data:
                 np.tile(recipe.heights()[::2, ::2], (4, 2)), dx=2 * recipe.step, dy=2 * recipe.step
             )
             band = band_heights(scan, es_x=float(result["es_x"]))
-            row = {
-                key: float(result[key]) for key in ("es_x", "es_y", "delta_u_plus", "high", "averaging_error")
-            }
-            row |= {key: band[f"band_{key}"] for key in ("skewness", "kurtosis")}
+            row = {key: float(result[key]) for key in ("es_x", "es_y", "delta_u_plus", "averaging_error")}
+            row["margin"] = float(result["high"]) - row["delta_u_plus"]
+            row["delta_u_plus"] += grid_error(*recipe.case(), row["delta_u_plus"])
+            row |= {key: band[f"band_{key}"] for key in ("skewness", "kurtosis", "narrowness")}
             row |= {
                 key: band[f"band_{key}"] * float(result["krms_plus"]) / recipe.krms for key in ("ka", "krms")
             }
@@ -97,25 +105,29 @@ def simulated() -> Data:
 
 def ks_error(constants: Constants, surfaces: Data) -> Array:
     """ln(predicted/published ks)."""
-    return np.log(surfaces.lengths(constants)[0] * surfaces.krms / surfaces.ks)
+    return np.log(surfaces.function(constants).ks_per_krms * surfaces.krms / surfaces.ks)
 
 
 def shift(constants: Constants, walls: Data, size: Array | float = 1.0) -> Array:
     """The model's ΔU⁺ for each wall, made ``size`` times as large."""
-    ks, attached = walls.lengths(constants)
-    return TextureFunction(ks, attached, constants.k1)(np.log(ks * walls.krms * size), DEFAULT_LAW)
+    function = walls.function(constants)
+    return function(np.log(function.ks_per_krms * walls.krms * size), DEFAULT_LAW)
 
 
 def fit(surfaces: Data, walls: Data) -> Constants:
-    """Least squares. A laboratory's surfaces share its errors, so it counts as the root of their number."""
+    """Least squares. A laboratory's surfaces share its errors, so it counts as the root of their number.
+
+    Our solver is one laboratory too.
+    """
     count = Counter(surfaces.group)
     weight = np.array([count[lab] ** -0.25 for lab in surfaces.group])
-    weight /= np.sqrt(np.mean(weight**2))
+    ours, theirs = (delta_u_plus(_FULLY_ROUGH, law=law) for law in (DEFAULT_LAW, table.LABORATORY_LAW))
+    on_the_line = np.where(surfaces.name == TUBEWORMS, ours, theirs)
 
     def errors(values: Array) -> Array:
         constants = Constants(*values)
-        in_shift = shift(constants, walls) - walls.delta_u_plus
-        off_the_line = shift(constants, surfaces, _FULLY_ROUGH / surfaces.ks) - delta_u_plus(_FULLY_ROUGH)
+        in_shift = (shift(constants, walls) - walls.delta_u_plus) * len(walls.group) ** -0.25
+        off_the_line = shift(constants, surfaces, _FULLY_ROUGH / surfaces.ks) - on_the_line
         in_ks = weight * np.array([ks_error(constants, surfaces), DEFAULT_LAW.kappa * off_the_line])
         return np.r_[in_ks.ravel() / math.sqrt(2) / _KS_SCATTER, in_shift / _SHIFT_SCATTER]
 
@@ -174,8 +186,11 @@ def score_simulated(surfaces: Data, walls: Data) -> tuple[dict[str, object], flo
     }
     errors = {name: found - walls.delta_u_plus for name, found in shifts.items()}
     low, high = without_own_family(lambda out: 1 / _factors(out)), without_own_family(_factors)
+    unseen = np.isin(walls.name, [recipe.name for recipe in UNSEEN])
+    fresh = errors | {"texture": shift(fit(surfaces, walls.where(~unseen)), walls) - walls.delta_u_plus}
     scores = {
         "surfaces": len(walls.group),
+        "unseen": {"surfaces": int(unseen.sum())} | {name: _rms(of[unseen]) for name, of in fresh.items()},
         "rms_error": {name: _rms(error) for name, error in errors.items()},
         "inside_range": np.mean((low <= walls.delta_u_plus) & (walls.delta_u_plus <= high)),
         "families": {
@@ -186,7 +201,7 @@ def score_simulated(surfaces: Data, walls: Data) -> tuple[dict[str, object], flo
     }
     # An error in ΔU⁺ becomes one in size through the growth of ΔU⁺ with ln k⁺.
     growth = (shift(texture.FITTED, walls, 1.01) - shift(texture.FITTED, walls)) / np.log(1.01)
-    margin = np.hypot(_NINETY_PERCENT * errors["texture"], walls.high - walls.delta_u_plus)
+    margin = np.hypot(_NINETY_PERCENT * errors["texture"], walls.margin)
     paint, families = (
         np.isin(walls.group, _PAINTS),
         [errors["texture"][walls.group == name] for name in _PAINTS],

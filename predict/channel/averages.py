@@ -29,6 +29,12 @@ def averaging_time(box: Box, precision: float) -> float:
     return max((_SCATTER / precision) ** 2 / (box.length * box.span), 2 * box.height, 300)
 
 
+def grid_error(box: Box, wall: Array, delta_u_plus: float) -> float:
+    """How much a far finer grid is likely to raise ΔU⁺. The two runs' errors cancel as ΔU⁺ vanishes."""
+    band = slope_band(wall, box.dx / 2, box.dy / 2, periodic=True)
+    return _GRID_ERROR * coarseness(band, box) ** 2 * math.sqrt(abs(delta_u_plus) / 3)
+
+
 @dataclass(frozen=True)
 class Record:
     """Means over consecutive blocks of time, one row for each."""
@@ -173,10 +179,7 @@ class Shift:
 
     @property
     def grid_error(self) -> float:
-        """How far a much finer grid may move ΔU⁺. The two runs' errors cancel as ΔU⁺ vanishes."""
-        box, wall = self.rough.mean.box, self.rough.mean.wall
-        band = slope_band(wall, box.dx / 2, box.dy / 2, periodic=True)
-        return _GRID_ERROR * coarseness(band, box) ** 2 * math.sqrt(abs(self.delta_u_plus) / 3)
+        return grid_error(self.rough.mean.box, self.rough.mean.wall, self.delta_u_plus)
 
     @property
     def level_error(self) -> float:

@@ -107,7 +107,7 @@ def test_a_short_profile_is_seldom_told_from_the_area_that_it_crosses():
 def test_a_small_scan_that_missed_the_fouling_is_not_the_better_coating():
     y, x = np.mgrid[:360, :360]
     shells = sum(
-        300e-6 * np.exp(-((x - i) ** 2 + (y - j) ** 2) / 600) for i, j in ((60, 300), (300, 60), (300, 300))
+        400e-6 * np.exp(-((x - i) ** 2 + (y - j) ** 2) / 600) for i, j in ((60, 300), (300, 60), (300, 300))
     )
     large = Surface(FINE.heights + shells, FINE.dx, FINE.dy)
     small = Surface(large.heights[:120, :120], FINE.dx, FINE.dy)

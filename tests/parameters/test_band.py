@@ -32,6 +32,15 @@ def test_a_steep_long_wave_is_within_the_band():
     assert found.band_krms == pytest.approx(np.hypot(5e-6, 100e-6) / np.sqrt(2), rel=0.02)
 
 
+@pytest.mark.parametrize("height", [0, 3, 8])
+def test_the_narrowness_of_two_sines(height):
+    """The longer is 8 times as long and ``height`` times as high. A sine adds a² kⁿ/2 to the moment mₙ."""
+    x = np.arange(16000)
+    both = Surface(1e-6 * (np.sin(2 * np.pi * x / 50) + height * np.sin(2 * np.pi * x / 400)), 1e-5, 1e-5)
+    m0, m1_5, m2 = (1 + height**2 / 8**order for order in (0, 1.5, 2))
+    assert measure(both).band_narrowness == pytest.approx(m1_5**2 / np.sqrt(m0 * m2**3), rel=0.03)
+
+
 def test_ridges_along_the_flow_have_no_band():
     found = measure(Surface(np.tile(1e-5 * np.sin(np.arange(60) / 3)[:, None], (1, 60)), 1e-4, 1e-4))
     assert found.band_krms is None and "no slope" in found.unavailable["band_krms"]

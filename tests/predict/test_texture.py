@@ -20,6 +20,7 @@ def shapes(draw):
         "es_y": draw(st.floats(0, 3)),
         "skewness": skewness,
         "kurtosis": 1 + skewness**2 + draw(st.floats(0, 50)),
+        "narrowness": draw(st.floats(0, 1)),
     }
 
 
@@ -43,7 +44,7 @@ def test_a_steep_surface_reaches_the_fully_rough_line_of_its_ks(law):
     assert shift(2000 / ks, law, es_x=0.5) == pytest.approx(delta_u_plus(2000, law=law), abs=0.1)
 
 
-@given(shapes(), st.sampled_from(["es_x", "es_y", "skewness", "kurtosis"]))
+@given(shapes(), st.sampled_from(["es_x", "es_y", "skewness", "kurtosis", "narrowness"]))
 def test_the_shift_and_the_range_are_continuous_in_every_input(shape, name):
     nudged = shape | {name: shape[name] + 1e-10}
     assert shift(K_PLUS, **nudged) == pytest.approx(shift(K_PLUS, **shape), abs=1e-3)
@@ -67,6 +68,12 @@ def test_a_steeper_isotropic_surface_never_drags_less(skewness, es_x):
     )
 
 
+@given(shapes())
+def test_heights_that_lie_in_longer_waves_than_the_slope_never_drag_more(shape):
+    broader = shape | {"narrowness": 0.8 * shape["narrowness"]}
+    assert all(shift(K_PLUS, **broader) <= shift(K_PLUS, **shape) + 1e-12)
+
+
 def test_what_is_not_known_is_taken_as_on_an_isotropic_gaussian_surface():
     whole = texture.predict(ka=1, krms=np.sqrt(np.pi / 2), skewness=0, kurtosis=3, es_x=0.1, es_y=0.1)
     found = texture.predict(ka=1, es_x=0.1)
@@ -88,9 +95,9 @@ def test_the_tubeworms_of_the_wind_tunnel_are_met_within_a_fifth():
 
 def test_a_plane_has_no_ks_and_nonsense_is_refused():
     assert texture.predict(ka=0, es_x=0).high == 0
-    for nonsense in ({"es_x": -1}, {"es_x": 0.1, "skewness": np.nan}, {"es_x": 0.1, "kurtosis": np.inf}):
+    for nonsense in ({"es_x": -1}, {"skewness": np.nan}, {"kurtosis": np.inf}, {"narrowness": 80}):
         with pytest.raises(PredictError):
-            texture.predict(ka=1, **nonsense)
+            texture.predict(ka=1, **{"es_x": 0.1} | nonsense)
 
 
 def test_the_function_can_be_a_key_and_be_sent_to_another_process():

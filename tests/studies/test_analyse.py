@@ -50,7 +50,8 @@ def test_the_drag_is_that_of_the_measured_parameters():
         result.drag.to_dict(),
         drag(**given, es=found.es_x, ship="kcs", correlation="chan").to_dict(),
     )
-    in_band = {name: getattr(found, f"band_{name}") for name in ("ka", "krms", "skewness", "kurtosis")}
+    of_band = "ka", "krms", "skewness", "kurtosis", "narrowness"
+    in_band = {name: getattr(found, f"band_{name}") for name in of_band}
     modelled = drag(**in_band, es=found.es_x, es_y=found.es_y, ship="kcs").to_dict()
     stated["drag"]["correlations"]["texture"] = modelled["drag"]["correlations"]["texture"]
     assert scanned == stated

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from topo.blocks import thinned
 from topo.fitness.finding import Finding
 from topo.messages import option
-from topo.parameters.band import band_cutoff, in_slope_band
+from topo.parameters.band import find_band, in_slope_band
 from topo.parameters.height import height_parameters
 from topo.parameters.noise import mean_slope
 from topo.prepare.filters import highpass, lowpass
@@ -25,9 +25,9 @@ def _losses(texture: Surface, waves: float | None) -> Callable[[float], tuple[fl
     """For any cut-off, the shares that a high-pass takes of ES_x and of the krms that carries the slope."""
     slope = mean_slope([texture])
     fine = texture if waves is None else highpass(texture, cutoff=waves)
-    if not slope or (band := band_cutoff(fine, es_x=slope)) is None:
+    if not slope or (band := find_band(fine, es_x=slope)) is None:
         return lambda _: (0.0, 0.0)
-    banded = in_slope_band(fine, band)
+    banded = in_slope_band(fine, band.cutoff)
 
     def losses(cutoff: float) -> tuple[float, float]:
         cutoff = max(cutoff, 2 * texture.dx)

@@ -285,6 +285,9 @@ class Statistics(TypedDict, total=False):
         Amount, _rough("Kurtosis of the heights, given with ka: 3 for a Gaussian surface.", units.number)
     ]
     es_y: Annotated[Amount, _rough("Effective slope across the flow, given with ka.", units.number)]
+    narrowness: Annotated[
+        Amount, _rough("Of the spectrum, given with ka: a scan's band narrowness, up to 1.", units.number)
+    ]
 
 
 class RoughnessOptions(ZoneRoughness, Statistics, Gauged, total=False):

@@ -120,6 +120,7 @@ class Parameters(BasicParameters):
     band_krms: Annotated[Value, About("band krms", "m", "krms within it, which sets the drag", DETAIL)]
     band_skewness: Annotated[Value, About("band skewness", "", "skewness within it", DETAIL)]
     band_kurtosis: Annotated[Value, About("band kurtosis", "", "kurtosis within it", DETAIL)]
+    band_narrowness: Annotated[Value, About("band narrowness", "", "1 for a sine, less if broad", DETAIL)]
 
     def to_dict(self) -> dict[_Text, Any]:
         """The values alone."""

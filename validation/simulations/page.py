@@ -4,10 +4,9 @@ import math
 
 from predict import DEFAULT_LAW
 from predict.flow import SAND_GRAIN_INTERCEPT
-from validation.simulations.table import LOG_LAYER, Row, read
+from validation.simulations.table import LABORATORY_LAW, LOG_LAYER, Row, read
 
-# The log law on which most published ks rest.
-_KAPPA, _INTERCEPT = 0.4, 5.1
+_KAPPA, _INTERCEPT = LABORATORY_LAW.kappa, LABORATORY_LAW.intercept
 _MACDONALD = 3.72
 # ΔU⁺ from a separately written solver of the same method, on other surfaces of the same statistics.
 _INDEPENDENT = {"paint-3": 0.1, "paint-4": 0.8, "paint-9": 3.0}
@@ -68,12 +67,17 @@ def _paints(rows: dict[str, Row]) -> str:
         sizes = f"{float(row['krms_plus']):.1f}", f"{float(row['es_x']):.3f}"
         return against, *sizes, _with_range(row), f"{reference:.2f}", _off(_shift(row) - reference, allowed)
 
-    small = _shift(rows["paint-9-small"])
+    usual = read("surfaces") | rows
+    pairs = {
+        "paint-9-finer": "a grid 1.5 times as fine",
+        "paint-9-small-finer": "the same for a small window",
+        "wavy-a-768-9-finer": "the same for a fine grain on long waves",
+        "paint-9-small-repeated": "a box twice as large each way",
+    }
     return _table(
         ("Check", "krms⁺", "ES", "ΔU⁺", "Reference", "Difference"),
         *(line(name, "an independent solver", value, 0.35) for name, value in _INDEPENDENT.items()),
-        line("paint-9-small-finer", "a grid 1.5 times as fine, against the usual one", small, 0.25),
-        line("paint-9-small-repeated", "a box twice as large each way, against the usual one", small, 0.25),
+        *(line(name, check, _shift(usual[name.rpartition("-")[0]]), 0.25) for name, check in pairs.items()),
     )
 
 
@@ -99,29 +103,34 @@ def section() -> str:
     return f"""\
 ## The simulated channel
 
-These are simulations of synthetic walls by the solver of [`topo simulate`](simulate.md), at the effort
-`quick` unless the grid is finer. `make simulations` runs them in some hours, and writes their tables in
-`validation/simulations`. Lengths are in wall units, and ranges are 90 % ones. The tests hold the solver
-against exact laminar flows, on which it converges at second order.
+These are simulations of synthetic walls by the solver of [`topo simulate`](simulate.md), on the grid of the
+effort `quick` unless a finer one is named. `make simulations` runs them in some hours, and writes their
+tables in `validation/simulations`. Lengths are in wall units, and ranges are 90 % ones. Turbulence is
+chaotic, so on another machine a row changes by about 0.2. The tests hold the solver against exact laminar
+flows, on which it converges at second order.
 
 **Smooth walls.** The table gives the largest distance of U⁺ from two log laws at z⁺ 50, 100 and 150, in bold
 if it is over 0.5. The first law is the usual one at these low Reynolds numbers; the second is ours for ships.
-Neither is met in every box. U⁺ depends on the box and the grid, so a rough wall is compared only with a
-smooth one that shares both.
+With steps of 11 or less along the flow, the boxes 256 and 384 high meet the first. **With steps of
+16, the larger boxes lie up to 0.7 below it.** The lowest box serves only the egg carton. It lies above the
+law, as any channel does at so low a Reynolds number. So a rough wall is compared only with a smooth one that
+shares its box and its grid.
 
 {_smooth_walls(rows)}
 
 **An egg carton,** z = k cos(2πx/λ) cos(2πy/λ) with λ = 11.3 k. MacDonald et al. 2016 have ΔU⁺ {_MACDONALD} at
-k⁺ 10, a figure that we have at second hand. **Our own ΔU⁺ is lower by more than 0.35 in every run.** We
-measure z from where the drag acts. The last two columns take the mean height instead, as many papers do, and
-move to k⁺ 10 along the slope 1/κ; then both finer grids come within 0.35. On waves this short, `quick` (the
-first and third rows) reads up to 0.5 lower than a finer grid.
+k⁺ 10, a figure that we have at second hand. The last two columns measure z from the mean height, as we
+take them to have done, and move to k⁺ 10 along the slope 1/κ. The two finer grids then come within 0.35, and
+agree with each other. **`quick` does not always, and our own ΔU⁺ is lower by more than 0.35 in every run,**
+because we measure z from where the drag acts.
 
 {_egg_cartons(rows)}
 
 **Paints,** as Gaussian surfaces with a narrow spectrum. The independent solver ran other surfaces with the
-same statistics. The last two rows use a smaller surface of only a few waves, whose ΔU⁺ is lower at nearly the
-same krms⁺ and ES: one small window is not a whole paint. Bold marks more than 0.35, and in those rows 0.25.
+same statistics, and ours were averaged for longer than `quick` asks. The other rows are held against the
+usual grid and box. Bold marks more than 0.35, and in those rows 0.25. A finer grid raises ΔU⁺, the more so
+the shorter the waves are. The small window has only a few waves, and its ΔU⁺ is lower at nearly the same
+krms⁺ and ES: one small window is not a whole paint.
 
 {_paints(rows)}
 

@@ -6,10 +6,13 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
+from predict import LogLaw
 from predict.channel import Shift
 from validation.simulations.recipes import CHECKS, SURFACES, Recipe
 
 TABLES = {"checks": CHECKS, "surfaces": SURFACES}
+LABORATORY_LAW = LogLaw(kappa=0.4, intercept=5.1)
+"""The log law of low Reynolds numbers, on which most published ks rest."""
 LOG_LAYER = (50, 100, 150)
 """The z⁺ at which a row gives the smooth run's U⁺."""
 

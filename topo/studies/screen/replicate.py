@@ -12,7 +12,7 @@ import numpy as np
 import predict
 from predict.mixing import sizes_like
 from topo.errors import SurfaceError
-from topo.parameters.band import band_cutoff, in_slope_band
+from topo.parameters.band import find_band, in_slope_band
 from topo.parameters.slope import slope_parameters
 from topo.studies.analyse import estimate_of
 from topo.studies.scans.sets import ScanSummary
@@ -90,6 +90,7 @@ class _Tally:
     windows: list[Array]
     steps: float
     anisotropy: float | None
+    narrowness: float | None
 
     @property
     def total(self) -> Array:
@@ -100,7 +101,11 @@ class _Tally:
         (near_count, near, far_count, far), stride = sums[_PAIRS:].tolist(), int(self.steps)
         share = (self.steps**2 - stride**2) / (2 * stride + 1) if far_count else 0.0
         es_x = (1 - share) * near / near_count + share * far / max(far_count, 1)
-        slopes = {"es_x": es_x, "es_y": self.anisotropy and self.anisotropy * es_x}
+        slopes = {
+            "es_x": es_x,
+            "es_y": self.anisotropy and self.anisotropy * es_x,
+            "band_narrowness": self.narrowness,
+        }
         return _moments(sums[1:5] / sums[0]) | _moments(sums[5:_PAIRS] / sums[0], "band_") | slopes
 
 
@@ -113,9 +118,9 @@ def _tally(surface: Surface, band: Bandwidth, **options: float) -> _Tally:
     side = 4 if len(pieces) < 3 else 2 if len(pieces) < 12 else 1
     # A few windows, spread over the scan, are enough to find the slope's band and its direction.
     few = [(piece, slope_parameters(piece)) for piece in pieces[:: math.ceil(len(pieces) / _FEW)]]
-    cutoffs = [cutoff for piece, slope in few if (cutoff := band_cutoff(piece, es_x=slope.es_x))]
+    bands = [found for piece, slope in few if (found := find_band(piece, es_x=slope.es_x))]
     ratios = [slope.es_y / slope.es_x for _, slope in few if band.areal and slope.es_x and slope.es_y]
-    cutoff = median(cutoffs) if cutoffs else None
+    cutoff, narrowness = map(median, zip(*bands, strict=True)) if bands else (None, None)
     windows = [
         np.array(list(_block_sums(piece, side=side, stride=int(steps), cutoff=cutoff))) for piece in pieces
     ]
@@ -125,7 +130,7 @@ def _tally(surface: Surface, band: Bandwidth, **options: float) -> _Tally:
             f"No two points {format_length(band.step)} apart along x are measured, so there is no slope to "
             "compare. Take this scan out."
         )
-    return _Tally(windows, steps, median(ratios) if ratios else None)
+    return _Tally(windows, steps, median(ratios) if ratios else None, narrowness)
 
 
 def _as_if_coarse(surface: Surface, band: Bandwidth) -> list[_Tally | None]:
