@@ -86,9 +86,9 @@ def text(folder: Path) -> Iterator[Row]:
         with clean.open("rb") as source, commas.open("wb") as target:
             while block := source.read(2**20):
                 target.write(block.translate(bytes.maketrans(b",.", b";,")))
-        numpy = job("read_text", clean, repeats=7)
-        for path, dialect in ((clean, ""), (commas, ", decimal commas")):
-            ours = job("read_text", path, json.dumps(options), repeats=7)
+        jobs = (partial(job, "read_text", path, json.dumps(options)) for path in (clean, commas))
+        numpy, *runs = in_turns(partial(job, "read_text", clean), *jobs, repeats=7)
+        for path, dialect, ours in zip((clean, commas), ("", ", decimal commas"), runs, strict=True):
             ratio, agree = ours.result["seconds"] / numpy.result["seconds"], max(_apart(ours, numpy).values())
             work = f"{path.stat().st_size / 1e6:.0f} MB text {kind.replace('xyz', 'XYZ list')}{dialect}"
             yield (
