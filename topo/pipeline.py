@@ -14,8 +14,9 @@ from topo.fitness import Finding, Fitness, check_fitness
 from topo.messages import Notice, listed, option
 from topo.options import declared, given, takes_options
 from topo.options.scan import LoadOptions, Measuring, Preparing, Reading
-from topo.parameters import Parameters, basic_parameters, measure
+from topo.parameters import Parameters, basic_parameters
 from topo.parameters.band import band_heights
+from topo.parameters.summary import all_parameters
 from topo.prepare.record import instrument_filter
 from topo.prepare.spikes import DEFAULT_BUBBLE_SIZE, warn_if_blank_edge, warn_if_clipped
 from topo.progress import announce
@@ -200,16 +201,21 @@ def _suggestion(fitness: Fitness, settled: Collection[str]) -> tuple[Notice, ...
     return (Notice("auto-would-help", message, {"auto": True}),)
 
 
-def examine(scan: PathLike | Surface, options: Options, *, barred: Collection[str] = ()) -> Examined:
-    """Read, prepare, measure and check, by options that are in SI. ``auto`` sets none that is ``barred``."""
+def examine(
+    scan: PathLike | Surface, options: Options, *, barred: Collection[str] = (), stylus: bool = True
+) -> Examined:
+    """Read, prepare, measure and check, by options that are in SI. ``auto`` sets none that is ``barred``.
+
+    Without ``stylus``, Ra, Rz and their like are not measured.
+    """
     reading, preparing, measuring = given(Reading, options), _preparing(options), given(Measuring, options)
     settled = {*preparing, *barred}
     if preparing.get("auto"):
         stages, fitness, remedies = _mended(_read(scan, reading), preparing, settled)
-        parameters, doubts = measure(stages.surface, **measuring), fitness.warnings
+        parameters, doubts = all_parameters(stages.surface, measuring, stylus=stylus), fitness.warnings
     else:
         stages, remedies = _prepared(scan, reading, preparing), None
-        fitness = stages.checked(parameters := measure(stages.surface, **measuring))
+        fitness = stages.checked(parameters := all_parameters(stages.surface, measuring, stylus=stylus))
         doubts = *fitness.warnings, *_suggestion(fitness, settled)
     return Examined(
         surface=stages.surface, parameters=parameters, fitness=fitness, doubts=doubts, remedies=remedies

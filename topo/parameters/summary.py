@@ -1,6 +1,7 @@
 """Every parameter of a prepared surface, with its interval or the reason why it has no value."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict
 from operator import itemgetter
 from typing import Any, Unpack
@@ -116,6 +117,11 @@ def measure(surface: Surface, **options: Unpack[Measuring]) -> Parameters:
     >>> round(sine.es_x, 3), round(sine.rz * 1e6), round(sine.rsm * 1e3, 2), sine.cutoff
     (0.2, 100, 1.0, 0.008)
     """
+    return all_parameters(surface, options)
+
+
+def all_parameters(surface: Surface, options: Mapping[str, Any], *, stylus: bool = True) -> Parameters:
+    """As ``measure``. Without ``stylus``, the filtered profiles, which take the longest, are left out."""
     cutoff, sections, ball = itemgetter("cutoff", "sections", "ball")(settled(Measuring, options))
     announce("Measuring", points=surface.heights.size)
     height, slope = height_parameters(surface), slope_parameters(surface)
@@ -135,6 +141,8 @@ def measure(surface: Surface, **options: Unpack[Measuring]) -> Parameters:
         except Undefined as why:
             reasons |= dict.fromkeys(("rt50", "gauge_rt50"), str(why))
         try:
+            if not stylus:
+                raise Undefined("it was not asked for")
             read, more = _stylus(surface, cutoff, sections, whole=options.get("whole_length", False))
             values, tallies = values | read, tallies | more
         except Undefined as why:

@@ -123,6 +123,8 @@ class _Builder:
 def _face(relief: Relief, piece: Piece) -> tuple[Indices, Array, Indices]:
     """The nodes, heights and faces of a piece, from as many periods as it reaches into."""
     period, low, high = np.array(relief.surface.shape[::-1]), np.array(piece.first), np.array(piece.last)
+    if not low.any() and np.array_equal(high, period):
+        return relief.nodes.copy(), relief.z.astype(np.float64), relief.faces
     width = int(high[0] - low[0]) + 1
     keys, heights, faces, count = [], [], [], 0
     for copy in itertools.product(*map(range, low // period, -(-high // period))):

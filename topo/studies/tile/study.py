@@ -100,7 +100,7 @@ def tile(
     asked = {"tile": output, **given(TileFiles, stated)}
     files = name_files(asked, split=shape.bed is not None, force=force, inputs=inputs)
 
-    found = examine(scan, given(LoadOptions, stated))
+    found = examine(scan, given(LoadOptions, stated), stylus=False)
     surface, measured, fitness = found.surface, found.parameters, found.fitness
     auto = account_of(found, correlation=correlation, setup=setup)
     check_size(surface.shape, "The scan has")
