@@ -19,14 +19,10 @@ from topo.surface import Surface
 _SAMPLES = {0: 1, 2: 3, 3: 3, 4: 2, 6: 4}  # by colour type
 
 
-def grey(image: np.ndarray, path: Path, *, alpha: bool = False) -> np.ndarray:
-    """One value a pixel from [y, x] or [y, x, sample]. Transparent pixels become NaN; colour is refused.
-
-    The last sample is the opacity if there are two or four, or if ``alpha`` says so.
-    """
+def grey(image: np.ndarray, path: Path, *, alpha: bool) -> np.ndarray:
+    """One value a pixel from [y, x] or [y, x, sample]. Transparent pixels become NaN; colour is refused."""
     if image.ndim == 2:
         return image
-    alpha = alpha or image.shape[2] in (2, 4)
     samples = image.shape[2] - alpha
     values = image[..., 0]
     if not all(np.array_equal(values, image[..., i], equal_nan=True) for i in range(1, samples)):
@@ -56,7 +52,7 @@ def read_png(path: Path, options: ReadOptions) -> Surface:
             path, check_points((rows, columns), path) * _SAMPLES.get(colour, 1) * max(bits // 8, 1)
         )
         image = imagecodecs.png_decode(data)
-        values = grey(image, path)
+        values = grey(image, path, alpha=image.ndim == 3 and image.shape[2] in (2, 4))
         fields = gwyddion_scales(keys, values.shape)
         fields["z_step"] = None
         if "ZMin" in keys and "ZMax" in keys:

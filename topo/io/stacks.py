@@ -154,14 +154,18 @@ def _page_reader(
     if first.imagedepth > 1:
         _check_page(first, path)
         volume = first.asarray()
-        return len(volume), lambda index: grey(volume[index], path)
+        return len(volume), lambda index: grey(volume[index], path, alpha=False)
     if len(tiff.pages) == 1 and (header.slices or 0) > 1 and first.is_contiguous and first.dtype is not None:
         # Beyond 4 GB, ImageJ writes one page's tags and then all the slices.
         start, dtype = first.dataoffsets[0], first.dtype.newbyteorder(tiff.byteorder)
 
         def run_on(index: int) -> np.ndarray:
             tiff.filehandle.seek(start + index * first.nbytes)
-            return grey(np.frombuffer(tiff.filehandle.read(first.nbytes), dtype).reshape(first.shape), path)
+            return grey(
+                np.frombuffer(tiff.filehandle.read(first.nbytes), dtype).reshape(first.shape),
+                path,
+                alpha=False,
+            )
 
         return min(header.slices or 0, (size - start) // first.nbytes), run_on
     check_all_pages(tiff, path)
@@ -180,7 +184,7 @@ def _pixels(page: tifffile.TiffPage, path: Path) -> np.ndarray:
     image = page.asarray()
     if page.axes.startswith("S"):
         image = np.moveaxis(image, 0, -1)
-    return grey(image, path)
+    return grey(image, path, alpha=image.ndim == 3 and image.shape[2] in (2, 4))
 
 
 @contextmanager
@@ -235,4 +239,4 @@ def _slice(path: Path) -> np.ndarray:
 
         with Image.open(path, formats=("PNG", "BMP")) as picture:
             image = np.asarray(picture.convert("RGB") if picture.mode == "P" else picture)
-        return grey(image, path)
+        return grey(image, path, alpha=image.ndim == 3 and image.shape[2] in (2, 4))

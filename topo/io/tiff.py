@@ -105,7 +105,7 @@ def _channel(
     fields = band_scales(pages[page], band, path)
     if options.channel in numbers:
         fields["details"] = {"channel": options.channel}
-    return grey(image, path, alpha=alpha), pages[page], fields
+    return grey(image, path, alpha=alpha or image.shape[2] == 4), pages[page], fields
 
 
 def _masked(values: np.ndarray, tiff: tifffile.TiffFile, path: Path) -> np.ndarray:

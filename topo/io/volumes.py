@@ -136,7 +136,7 @@ def read_dicom(path: Path, options: ReadOptions) -> Surface:
                 ) from error
             slope = _tag(header, frame, "RescaleSlope", "PixelValueTransformationSequence") or 1
             offset = _tag(header, frame, "RescaleIntercept", "PixelValueTransformationSequence") or 0
-            return grey(image, file) * np.float32(slope) + np.float32(offset)
+            return grey(image, file, alpha=False) * np.float32(slope) + np.float32(offset)
 
         return to_surface(Stack(path, len(slices), load, Header(voxel)), options, format="dicom")
 
