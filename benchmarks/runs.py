@@ -48,7 +48,7 @@ def _once(command: Sequence[object], cores: int | None) -> Run:
 
 def run(*command: object, repeats: int = 1, cores: int | None = None) -> Run:
     """The quickest of some runs. A child starts with this process's memory, so keep this one small."""
-    return min((_once(command, cores) for _ in range(repeats)), key=lambda one: one.seconds)
+    return in_turns(lambda: _once(command, cores), repeats=repeats)[0]
 
 
 def in_turns(*jobs: Callable[[], Run], repeats: int) -> list[Run]:

@@ -34,6 +34,7 @@ _TRIAL_TILES = 10
 _STIFFNESSES = 10.0 ** np.arange(-3.0, 1.1, 0.67)
 # Weights of the penalties on third, second and first differences: the lower ones keep gaps from bulging.
 _PENALTIES = {3: 1.0, 2: 0.1, 1: 1e-3}
+# The weight of the difference that is of order j along y and of order i along x.
 _MIXED = np.array([[_PENALTIES.get(j + i, 0) * math.comb(j + i, j) for i in range(4)] for j in range(4)])
 _PAIRS = np.triu_indices(4)
 # The share of a tile's range of heights by which single precision may miss at any node near a point.
