@@ -43,7 +43,7 @@ def _sizes(family: str, label: str, shape: Callable[[], Array], *sizes: tuple[fl
     return [Recipe(f"{family}-{label}-{span:g}-{krms:g}", family, shape, span, krms) for span, krms in sizes]
 
 
-_LOW = replace(QUICK, least_span=384)
+_LOW, _HIGH = replace(QUICK, least_span=384), replace(QUICK, least_span=1024)
 _EGG_CARTON = Recipe("egg-carton", "egg-carton", partial(egg_carton, 0, waves=4), 452, 5)
 _FINER = replace(QUICK, refinement=1.5)
 # The noise of a quick run is as large as what some checks allow.
@@ -54,6 +54,7 @@ _STEEP = Recipe("steep", "narrow", partial(gaussian, 4, waves=4.65), 512, 11.5, 
 
 CHECKS = [
     _EGG_CARTON,
+    replace(_EGG_CARTON, name="egg-carton-high", effort=_HIGH),
     replace(_EGG_CARTON, name="egg-carton-low", effort=_LOW),
     replace(_EGG_CARTON, name="egg-carton-low-finer", effort=replace(_LOW, refinement=1.5)),
     replace(_EGG_CARTON, name="egg-carton-low-finest", effort=replace(_LOW, refinement=2)),
@@ -64,8 +65,10 @@ CHECKS = [
     Recipe("wavy-a-768-9-finer", "wavy", partial(wavy, 14, waves=4, swell=2), 768, 9, _FINER),
     _SMALL_PAINT,
     replace(_SMALL_PAINT, name="paint-9-small-finer", effort=_FINER),
-    replace(_SMALL_PAINT, name="paint-9-small-repeated", effort=replace(QUICK, least_span=1024)),
+    replace(_SMALL_PAINT, name="paint-9-small-repeated", effort=_HIGH),
     _STEEP,
+    replace(_STEEP, name="steep-finer", effort=_FINER),
+    replace(_STEEP, name="steep-high", effort=_HIGH),
 ]
 
 # Each family is a list of its own. Sizes are (span, krms).
@@ -145,6 +148,14 @@ UNSEEN = [
     *_sizes("tubes", "e", partial(tubes, 84, count=12, radius=0.09, length=0.25), (768, 9)),
     *_sizes("tubes", "f", partial(tubes, 85, count=5, radius=0.12, length=0.35), (768, 11)),
     *_sizes("wavy", "f", partial(wavy, 94, waves=2.5, swell=2), (768, 12)),
+    *_sizes("cones", "h", partial(cones, 27, count=30, radius=0.06), (1024, 7)),
+    *_sizes("tubes", "g", partial(tubes, 86, count=30, radius=0.06, length=0.2), (1024, 8)),
+    *_sizes("cones", "i", partial(cones, 28, count=40, radius=0.075), (1024, 11)),
+    *_sizes("tubes", "h", partial(tubes, 87, count=30, radius=0.05, length=0.12), (1024, 6)),
+    *_sizes("cones", "j", partial(cones, 29, count=30, radius=0.05), (1024, 4)),
+    *_sizes("tubes", "i", partial(tubes, 88, count=40, radius=0.07, length=0.2), (1024, 11)),
+    *_sizes("cones", "k", partial(cones, 120, count=50, radius=0.07), (1024, 6)),
+    *_sizes("tubes", "j", partial(tubes, 89, count=30, radius=0.06, length=0.15), (1024, 4)),
 ]
 """These had no part in choosing the form of ``predict.texture``, so they test it."""
 
