@@ -253,6 +253,17 @@ def test_a_las_file_that_claims_billions_of_records_is_refused_at_once(tmp_path,
         topo.read(path)
 
 
+@pytest.mark.parametrize("byte", [7, 8], ids=["the number of chunks", "their sizes"])
+def test_a_laz_file_with_a_damaged_table_of_chunks_gets_a_message(tmp_path, byte):
+    files.las(path := tmp_path / "a.laz", WHOLE)
+    data = bytearray(path.read_bytes())
+    (table,) = struct.unpack_from("<q", data, *struct.unpack_from("<I", data, 96))
+    data[table + byte] = 255
+    path.write_bytes(data)
+    with pytest.raises(ReadError, match="damaged"):
+        topo.read(path)
+
+
 def test_the_scans_of_an_e57_file_and_their_pose(tmp_path):
     files.e57(tmp_path / "a.e57", WHOLE, scans=2, rotation=np.array([0.0, 1, 0, 0]))
     assert "channel-chosen" in codes(topo.read(tmp_path / "a.e57"))

@@ -1,7 +1,10 @@
 """Laser scanners' clouds in LAS, LAZ and E57, through their libraries."""
 
+import io
 import re
 import struct
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -18,6 +21,11 @@ from topo.surface import Surface
 
 _WKT_UNIT = re.compile(r'UNIT\["[^"]*", *([\d.]+)')
 _RECORD_COUNTS, _LEAST_RECORD = struct.Struct("<25xB74xI139xI"), 54
+_UNPACK = """
+import io, sys, laspy
+laspy.read(sys.argv[1]).write(plain := io.BytesIO(), do_compress=False)
+sys.stdout.buffer.write(plain.getbuffer())
+"""
 
 
 def read_las(path: Path, options: ReadOptions) -> Surface:
@@ -28,7 +36,7 @@ def read_las(path: Path, options: ReadOptions) -> Surface:
         header = reader.header
         count = check_points([header.point_count], path)
         check_unpacked(path, count * header.point_format.size)
-        cloud = reader.read()
+        cloud = laspy.read(_unpacked(path)) if header.are_points_compressed else reader.read()
         check_holds(path, claimed=count, held=len(cloud.points), what="points")
         unit, z_unit = _las_units([*header.vlrs, *(header.evlrs or ())], path)
         raw = RawCloud(
@@ -48,6 +56,15 @@ def _check_records(file: IO[bytes], path: Path) -> None:
     claimed = _LEAST_RECORD * (plain + extended * (minor_version >= 4))
     check_holds(path, claimed=claimed, held=path.stat().st_size, what="bytes of records")
     file.seek(0)
+
+
+def _unpacked(path: Path) -> IO[bytes]:
+    """LAZ as plain LAS. The decoder can abort on a damaged file, so it gets a process of its own."""
+    import_extra("lazrs", extra="formats", purpose=f"{path.name}, a LAZ point cloud,")
+    child = subprocess.run([sys.executable, "-P", "-c", _UNPACK, path], capture_output=True, check=False)
+    if child.returncode:
+        raise ValueError("its points cannot be unpacked")
+    return io.BytesIO(child.stdout)
 
 
 def _las_units(records: list[Any], path: Path) -> tuple[float | None, float | None]:
