@@ -62,7 +62,6 @@ CHECKS = [
     Recipe("paint-4", "narrow", partial(gaussian, 2, waves=1.95), 768, 4.1, _LONGER),
     _PAINT,
     replace(_PAINT, name="paint-9-finer", effort=_FINER),
-    Recipe("wavy-a-768-9-finer", "wavy", partial(wavy, 14, waves=4, swell=2), 768, 9, _FINER),
     _SMALL_PAINT,
     replace(_SMALL_PAINT, name="paint-9-small-finer", effort=_FINER),
     replace(_SMALL_PAINT, name="paint-9-small-repeated", effort=_HIGH),
@@ -161,6 +160,16 @@ UNSEEN = [
 
 # The families take turns, so that a table which is not yet whole already holds all of them.
 SURFACES = [recipe for turn in zip_longest(*_FAMILIES) for recipe in turn if recipe] + UNSEEN
+
+# Walls of every family run on a finer grid too, to show how far the usual one reads low.
+_ON_TWO_GRIDS = {
+    *("narrow-a-512-8", "cones-a-512-8", "pits-a-512-9", "across-a-512-6", "spray-a-512-4", "along-a-512-8"),
+    *("tubes-a-512-8", "narrow-b-768-13.5", "cones-b-768-7.5", "pits-d-768-10", "across-a-768-9"),
+    *("broad-a-768-9", "along-c-768-11", "tubes-b-768-10", "wavy-a-768-9"),
+}
+CHECKS += [
+    replace(one, name=f"{one.name}-finer", effort=_FINER) for one in SURFACES if one.name in _ON_TWO_GRIDS
+]
 
 FITTED_ON = [one for one in CHECKS + SURFACES if one.effort in (QUICK, _LONGER) and one is not _EGG_CARTON]
 """The walls that ``predict.texture`` is fitted on: the irregular ones, each on its usual grid."""
