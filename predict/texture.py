@@ -6,13 +6,13 @@ layer. With k⁺ = r krms uτ/ν:
 
     ΔU⁺ = ln(1 + (ks⁺² + w⁺²)/K²)/(2κ)            K = exp(κ (8.5 − A)) puts the limit on the sand-grain line
     ks  = krms F √((a p F)² + (2 r min(p, 1))²)   with F = S/√(S² + e² (P/3)^2c) and p = exp(b asinh Sk)
-    w⁺  = g k⁺ S √(Ku/3) exp(d asinh max(Sk, 0))/√(1 + k⁺²/(k₁² S))
+    w⁺  = g k⁺ ES √(Ku/3) exp(d asinh max(Sk, 0))/√(1 + k⁺²/(k₁² ES))
 
 Sk is the skewness and Ku the kurtosis. P = Ku − Sk² is 1 for a surface of two levels and 3 for a Gaussian
-one. S is ES_x, raised for ridges that the flow cannot go round. A sparse texture has the same ES as a dense
-one on steeper flanks, which √(Ku/3) allows for.
+one. ES is that along the flow, and S is ES raised for ridges that a shed flow cannot go round. A sparse
+texture has the same ES as a dense one on steeper flanks, which √(Ku/3) allows for.
 
-Gentler hills of one height are longer, and so stand out of the viscous layer at a lower k⁺. In w, neither S
+Gentler hills of one height are longer, and so stand out of the viscous layer at a lower k⁺. In w, neither ES
 nor the flanks' slope counts for more than 0.3, since steeper flanks shed the flow.
 
 Attached flow feels each wave by its own slope and length, so heights count for less if they lie in longer
@@ -37,7 +37,7 @@ from predict.flow import SAND_GRAIN_INTERCEPT, Array, LogLaw
 
 
 class Constants(NamedTuple):
-    """The constants of the equations above. ``ridges`` is ln(S/ES_x) for ridges straight across the flow."""
+    """The constants of the equations above. ``ridges`` is ln(S/ES) for ridges straight across the flow."""
 
     a: float
     b: float
@@ -49,7 +49,7 @@ class Constants(NamedTuple):
     ridges: float
 
 
-FITTED = Constants(a=4.59, b=0.76, c=0.759, d=0.509, e=0.241, g=31.1, k1=18.4, ridges=0.365)
+FITTED = Constants(a=4.89, b=0.765, c=0.591, d=0.528, e=0.273, g=24.7, k1=23.9, ridges=0.881)
 
 LIMITS: Mapping[str, tuple[float, float]] = {
     "es_x": (0.019, 1.2),
@@ -59,9 +59,9 @@ LIMITS: Mapping[str, tuple[float, float]] = {
 """What the surfaces of the fit span."""
 PUBLISHED_ERROR = 0.55
 """Nine in ten errors in ln ks were smaller, on laboratories left out of the fit."""
-SIMULATED_ERROR = 0.97
+SIMULATED_ERROR = 0.85
 """The same where our simulations are the only laboratory, with their range and their errors left out."""
-SIMILAR_ERROR = 0.25
+SIMILAR_ERROR = 0.18
 """The standard deviation of the error in ln ks within a family of simulated paints, net of their noise."""
 
 # Published surfaces thin out between these slopes, and none is gentler.
@@ -135,8 +135,8 @@ def shape_constants(
     peakedness = np.clip(kurtosis - np.square(skewness), *_PEAKEDNESS_HELD)
     shedding, by_peaks = slope / np.hypot(slope, e * (peakedness / 3) ** c), np.exp(b * peaks)
     ks = shedding * np.hypot(a * by_peaks * shedding, _GENTLE_LIMIT * r * np.minimum(by_peaks, 1))
-    flanks = slope * np.sqrt(np.clip(kurtosis, *_KURTOSIS_HELD) / 3) * np.exp(d * np.maximum(peaks, 0))
-    attached, levels_off = g * np.minimum(flanks, _STEEPEST), k1 * np.sqrt(np.minimum(slope, _STEEPEST))
+    flanks = along * np.sqrt(np.clip(kurtosis, *_KURTOSIS_HELD) / 3) * np.exp(d * np.maximum(peaks, 0))
+    attached, levels_off = g * np.minimum(flanks, _STEEPEST), k1 * np.sqrt(np.minimum(along, _STEEPEST))
     return np.minimum(ks, _MOST_KS_PER_KRMS), attached * r, levels_off / r
 
 

@@ -75,11 +75,13 @@ Each group is predicted by a fit of `texture` that has not seen it. The other tw
 Parts of `blend` were fitted on these very surfaces, which flatters it. The form of `texture` and the width of
 its range were chosen with these scores in view, all but the last row, which flatters it somewhat too.
 No measured paint is among the data. The simulations read low on their [grid](#the-simulated-channel), so
-each is raised by the solver's own estimate of that, about 0.4, before it is fitted or scored.
+each is raised by about 0.25 before it is fitted or scored. That is what our runs on two grids give for a far
+finer one.
 
-**On the simulated families left out, the rms error in ΔU⁺ misses the target of 0.4.** Cones and tubeworms are
-the worst. A box holds only a few of them, so their drag depends on where each stands and which way it lies,
-and no statistic of the model sees that. One unit of ΔU⁺ is about six points of a ship's penalty.
+**Over all families left out, the rms error in ΔU⁺ only just meets the target of 0.4. Cones, tubeworms and
+ridges across the flow miss it on their own.** At the same statistics, tubes drag more than cones, even with
+thirty or more in a box. Their drag also depends on where each stands and which way it lies. One unit of
+ΔU⁺ is about six points of a ship's penalty.
 
 The range of `blend`, which every correlation but `texture` takes, was set on 110 published surfaces
 (Jouybari et al. 2021, Cheng et al. 2026 and the tubeworms). None had an ES below 0.097. On those its median

@@ -24,7 +24,7 @@ from predict.texture import Constants, TextureFunction, shape_constants
 from topo.parameters.band import band_heights
 from topo.surface import Surface
 from validation.simulations import table
-from validation.simulations.recipes import FITTED_ON, UNSEEN
+from validation.simulations.recipes import CHECKS, FINER, FITTED_ON, SURFACES, UNSEEN
 
 SCORES = Path(__file__).with_name("texture_scores.json")
 TUBEWORMS = "tubeworm"
@@ -80,21 +80,37 @@ def published(path: Path) -> Data:
     )
 
 
+def grid_share(results: dict[str, table.Row]) -> float:
+    """How much of the solver's ``grid_error`` is borne out by the walls that ran on two grids."""
+    risen = allowed = 0.0
+    for recipe in CHECKS + SURFACES:
+        if finer := results.get(f"{recipe.name}-finer"):
+            usual = float(results[recipe.name]["delta_u_plus"])
+            risen += float(finer["delta_u_plus"]) - usual
+            allowed += grid_error(*recipe.case(), usual) * (1 - FINER.refinement**-2)
+    return risen / allowed
+
+
 def simulated() -> Data:
     """In wall units, with the heights of the band as a scan of several periods gives them.
 
-    The usual grid reads low, so each ΔU⁺ is raised by the estimate of that. ``margin`` is half its range.
+    The usual grid reads low, so each ΔU⁺ is raised by ``grid_share`` of its grid error. ``margin`` is half
+    its range. The grid drops a wall's shortest waves, and their slope is not counted. Nor is that of the
+    faint ripple which this leaves on the plane round a sharp cone.
     """
     results, rows = table.read("checks") | table.read("surfaces"), []
+    share = grid_share(results)
     for recipe in FITTED_ON:
         if result := results.get(recipe.name):
-            scan = Surface(
-                np.tile(recipe.heights()[::2, ::2], (4, 2)), dx=2 * recipe.step, dy=2 * recipe.step
-            )
+            heights = recipe.heights()
+            scan = Surface(np.tile(heights[::2, ::2], (4, 2)), dx=2 * recipe.step, dy=2 * recipe.step)
             band = band_heights(scan, es_x=float(result["es_x"]))
-            row = {key: float(result[key]) for key in ("es_x", "es_y", "delta_u_plus", "averaging_error")}
+            row = {key: float(result[key]) for key in ("delta_u_plus", "averaging_error")}
+            for key, axis in (("es_x", 1), ("es_y", 0)):
+                slope = np.abs(np.roll(heights, 1, axis) - heights).mean() / recipe.step
+                row[key] = min(float(result[key]), slope)
             row["margin"] = float(result["high"]) - row["delta_u_plus"]
-            row["delta_u_plus"] += grid_error(*recipe.case(), row["delta_u_plus"])
+            row["delta_u_plus"] += share * grid_error(*recipe.case(), row["delta_u_plus"])
             row |= {key: band[f"band_{key}"] for key in ("skewness", "kurtosis", "narrowness")}
             row |= {
                 key: band[f"band_{key}"] * float(result["krms_plus"]) / recipe.krms for key in ("ka", "krms")

@@ -5,9 +5,11 @@ A run that is stored is not repeated, and one that was stopped goes on from its 
 
 import argparse
 import os
+from functools import partial
+from operator import attrgetter
 from pathlib import Path
 
-from predict.channel import simulate
+from predict.channel import Shift, run_wall
 from validation.simulations.table import TABLES, row_of, write_row
 
 parser = argparse.ArgumentParser(prog="python -m validation.simulations", description=__doc__)
@@ -20,8 +22,13 @@ options = parser.parse_args()
 recipes = {recipe.name: recipe for recipe in TABLES[options.table]}
 if unknown := set(options.names) - set(recipes):
     parser.error(f"no recipe is called {', '.join(sorted(unknown))}; choose from {', '.join(recipes)}")
+checks = [(check.case()[0], check.effort) for check in TABLES["checks"]]
+run = partial(run_wall, folder=options.folder, threads=options.threads)
 for name in options.names or recipes:
     recipe = recipes[name]
-    shift = simulate(*recipe.case(), recipe.effort, options.folder, threads=options.threads)
+    box, wall = recipe.case()
+    # All walls in a box share the error of its smooth run, so they take the longest that any check needs.
+    efforts = [recipe.effort, *(effort for its_box, effort in checks if its_box == box)]
+    shift = Shift(run(box, wall, recipe.effort), run(box, None, min(efforts, key=attrgetter("precision"))))
     write_row(options.table, row_of(recipe, shift))
     print(f"{name}: ΔU⁺ {shift.delta_u_plus:.2f} ± {shift.margin:.2f}", flush=True)
