@@ -171,7 +171,7 @@ def _barnacles() -> str:
 
 `--barnacles` against our simulated cones. These are flatter and far smaller in wall units than barnacles on a
 ship. **The rule reads high on all of them.** The low end of its range was set to reach the cones of 22 %
-cover, so only the others test it, and the sparsest lie below it.
+cover, so only the others test it, and about half of those lie below it: the sparsest and the flattest.
 
 {_table(("Height, wall units", "Cover", "ΔU⁺, simulated", "ΔU⁺ by the rule"), rows())}
 """

@@ -18,8 +18,8 @@ _BATCHES = 6
 # The standard error of U⁺ falls as the root of the wall's area times the time averaged (MacDonald et al.
 # 2017). This is its factor in our own long runs, smooth and rough.
 _SCATTER = 3800.0
-# What the grid may be off by at a coarseness of 1 and a ΔU⁺ of 3, judged from a paint and an egg carton on
-# two grids each. It falls as the square of the steps.
+# What the grid may be off by at a coarseness of 1 and a ΔU⁺ of 3. It falls as the square of the steps.
+# Our walls on two grids read low by about half of this on average, and few by more than all of it.
 _GRID_ERROR = 0.3
 _NINETY_PERCENT = 1.645
 
@@ -30,7 +30,7 @@ def averaging_time(box: Box, precision: float) -> float:
 
 
 def grid_error(box: Box, wall: Array, delta_u_plus: float) -> float:
-    """How much a far finer grid is likely to raise ΔU⁺. The two runs' errors cancel as ΔU⁺ vanishes."""
+    """How much a far finer grid may raise ΔU⁺. The two runs' errors cancel as ΔU⁺ vanishes."""
     band = slope_band(wall, box.dx / 2, box.dy / 2, periodic=True)
     return _GRID_ERROR * coarseness(band, box) ** 2 * math.sqrt(abs(delta_u_plus) / 3)
 
