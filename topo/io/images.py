@@ -19,6 +19,11 @@ from topo.surface import Surface
 _SAMPLES = {0: 1, 2: 3, 3: 3, 4: 2, 6: 4}  # by colour type
 
 
+def has_alpha(image: np.ndarray) -> bool:
+    """Whether a picture is grey or RGB with an opacity. A volume's second channel is not one."""
+    return image.ndim == 3 and image.shape[2] in (2, 4)
+
+
 def grey(image: np.ndarray, path: Path, *, alpha: bool) -> np.ndarray:
     """One value a pixel from [y, x] or [y, x, sample]. Transparent pixels become NaN; colour is refused."""
     if image.ndim == 2:
@@ -52,7 +57,7 @@ def read_png(path: Path, options: ReadOptions) -> Surface:
             path, check_points((rows, columns), path) * _SAMPLES.get(colour, 1) * max(bits // 8, 1)
         )
         image = imagecodecs.png_decode(data)
-        values = grey(image, path, alpha=image.ndim == 3 and image.shape[2] in (2, 4))
+        values = grey(image, path, alpha=has_alpha(image))
         fields = gwyddion_scales(keys, values.shape)
         fields["z_step"] = None
         if "ZMin" in keys and "ZMax" in keys:

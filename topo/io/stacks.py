@@ -15,7 +15,7 @@ import numpy as np
 import tifffile
 
 from topo.errors import OptionError, ReadError, SurfaceError
-from topo.io.images import grey
+from topo.io.images import grey, has_alpha
 from topo.io.limits import check_holds, check_points, check_unpacked, parse_xml, parsing, quiet
 from topo.io.options import ReadOptions
 from topo.io.raw import override_warning, unused_options
@@ -184,7 +184,7 @@ def _pixels(page: tifffile.TiffPage, path: Path) -> np.ndarray:
     image = page.asarray()
     if page.axes.startswith("S"):
         image = np.moveaxis(image, 0, -1)
-    return grey(image, path, alpha=image.ndim == 3 and image.shape[2] in (2, 4))
+    return grey(image, path, alpha=has_alpha(image))
 
 
 @contextmanager
@@ -239,4 +239,4 @@ def _slice(path: Path) -> np.ndarray:
 
         with Image.open(path, formats=("PNG", "BMP")) as picture:
             image = np.asarray(picture.convert("RGB") if picture.mode == "P" else picture)
-        return grey(image, path, alpha=image.ndim == 3 and image.shape[2] in (2, 4))
+        return grey(image, path, alpha=has_alpha(image))
