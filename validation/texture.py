@@ -106,8 +106,7 @@ def simulated() -> Data:
             scan = Surface(np.tile(heights[::2, ::2], (4, 2)), dx=2 * recipe.step, dy=2 * recipe.step)
             band = band_heights(scan, es_x=float(result["es_x"]))
             row = {key: float(result[key]) for key in ("delta_u_plus", "averaging_error")}
-            for key, axis in (("es_x", 1), ("es_y", 0)):
-                slope = np.abs(np.roll(heights, 1, axis) - heights).mean() / recipe.step
+            for key, slope in table.effective_slopes(heights, recipe.step, recipe.step).items():
                 row[key] = min(float(result[key]), slope)
             row["margin"] = float(result["high"]) - row["delta_u_plus"]
             row["delta_u_plus"] += share * grid_error(*recipe.case(), row["delta_u_plus"])

@@ -8,6 +8,7 @@ from scipy import stats
 
 from predict import LogLaw
 from predict.channel import Shift
+from predict.channel.grid import Array
 from validation.simulations.recipes import CHECKS, SURFACES, Recipe
 
 TABLES = {"checks": CHECKS, "surfaces": SURFACES}
@@ -19,6 +20,14 @@ LOG_LAYER = (50, 100, 150)
 Row = dict[str, str]
 
 
+def effective_slopes(heights: Array, dx: float, dy: float) -> dict[str, float]:
+    """Of a periodic map [y, x], with the step across its seam."""
+    return {
+        key: float(np.abs(np.roll(heights, 1, axis) - heights).mean() / step)
+        for key, axis, step in (("es_x", 1, dx), ("es_y", 0, dy))
+    }
+
+
 def row_of(recipe: Recipe, shift: Shift) -> Row:
     """The statistics are those of the wall as the grid resolves it. ``low`` to ``high`` is the 90 % range."""
     rough, smooth = shift.rough.mean, shift.smooth.mean
@@ -28,8 +37,7 @@ def row_of(recipe: Recipe, shift: Shift) -> Row:
         "krms_plus": shift.krms_plus,
         "skewness": stats.skew(wall, axis=None),
         "kurtosis": stats.kurtosis(wall, axis=None, fisher=False),
-        "es_x": np.abs(np.roll(wall, 1, axis=1) - wall).mean() / (box.dx / 2),
-        "es_y": np.abs(np.roll(wall, 1, axis=0) - wall).mean() / (box.dy / 2),
+        **effective_slopes(wall, box.dx / 2, box.dy / 2),
         "delta_u_plus": shift.delta_u_plus,
         "low": shift.delta_u_plus - shift.margin,
         "high": shift.delta_u_plus + shift.margin,
