@@ -58,7 +58,7 @@ def _scores() -> str:
             row(f"… {_FAMILIES.get(name, name)} ({counted(of['surfaces'], 'run')})", of, "{:.2f}")
             for name, of in simulated["families"].items()
         ),
-        row(f"The same on {unseen['surfaces']} walls run after the form was fixed", unseen, "{:.2f}"),
+        row(f"rms error in ΔU⁺ on {unseen['surfaces']} walls run after the form was fixed", unseen, "{:.2f}"),
     ]
     return f"""\
 ### The default model
@@ -73,7 +73,8 @@ The published table is not in this repository. It was compiled by the project sr
 
 Each group is predicted by a fit of `texture` that has not seen it. The other two are not fitted again.
 Parts of `blend` were fitted on these very surfaces, which flatters it. The form of `texture` and the width of
-its range were chosen with these scores in view, all but the last row, which flatters it somewhat too.
+its range were chosen with these scores in view, which flatters it somewhat too. The last row had no part in
+that choice. It is an easier test, though, because other walls of the same families were in the fit.
 No measured paint is among the data. The simulations read low on their [grid](#the-simulated-channel), so
 each is raised by about 0.25 before it is fitted or scored. That is what our runs on two grids give for a far
 finer one.
